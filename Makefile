@@ -1,0 +1,36 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+# Inside the environment, so that your own JupyterLab settings stay as they are.
+LAB_SETTINGS := .venv/share/jupyter/lab/settings/overrides.json
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test lint serve lab clean
+
+book: .venv/installed
+	$(BIN)/jupyter-book build . --warningiserror --keep-going
+
+# The browser tests read the built book.
+test: book
+	$(BIN)/pytest -n auto --dist loadfile
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m tools.lint
+	$(BIN)/mypy
+
+serve: book
+	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
+
+lab: .venv/installed
+	$(BIN)/jupytext-config --settings-file $(LAB_SETTINGS) set-default-viewer
+	$(BIN)/jupyter lab --ServerApp.root_dir=. book/index.md
+
+clean:
+	rm -rf _build
+
+.venv/installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt
+	touch $@
