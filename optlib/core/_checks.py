@@ -1,0 +1,225 @@
+"""Turn what people type into clean arrays, or say exactly what is wrong with it.
+
+Every conversion copies, so nothing in the library can alter a caller's array.
+"""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy.linalg.blas import ddot
+
+from optlib.core._arrays import Matrix, Vector
+
+# One dense matrix of this many entries takes 800 MB.
+MAX_DENSE_ENTRIES = 10**8
+
+
+def as_real(name: str, value: Any) -> Vector:
+    """A float64 copy of `value`, whatever its shape."""
+    if hasattr(value, "toarray"):
+        check_dense(name, *value.shape)
+        value = value.toarray()
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(
+            f"{name} has rows of different lengths; expected a rectangular array"
+        ) from None
+    if isinstance(value, np.ma.MaskedArray):
+        array = np.where(value.mask, np.nan, array)  # Masked entries are missing.
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} is complex; expected real numbers")
+    if array.dtype.kind in "biuf" or (
+        array.dtype.kind == "O"
+        and all(isinstance(entry, numbers.Real) for entry in array.flat)
+    ):
+        return np.array(array, dtype=float, order="C")
+    raise TypeError(f"{name} is {value!r:.60}; expected real numbers")
+
+
+def check_finite(name: str, array: Vector) -> None:
+    """Refuse NaN and infinity, and say where the first one is."""
+    bad = ~np.isfinite(array)
+    if bad.any():
+        where = np.argwhere(bad)[0].tolist()
+        raise ValueError(
+            f"{name}{where or ''} is {array[tuple(where)]}; expected a finite number"
+        )
+
+
+def _is_clean(value: Any) -> bool:
+    """Whether `value` is a finite vector already. Most are, and this test is quick."""
+    plain = type(value) is np.ndarray and value.dtype == float and value.ndim == 1
+    return plain and value.size > 0 and math.isfinite(ddot(value, value))
+
+
+def as_vector(
+    name: str, value: Any, size: int | None = None, *, finite: bool = True
+) -> Vector:
+    """A number, a sequence, a row or a column, as a one-dimensional array."""
+    if _is_clean(value) and size in (None, value.size):
+        return value.copy()
+    array = as_real(name, value)
+    if sum(length != 1 for length in array.shape) > 1:
+        raise ValueError(f"{name} has shape {array.shape}; expected a vector")
+    array = array.reshape(-1)
+    if size is None and array.size == 0:
+        raise ValueError(f"{name} is empty; expected at least one number")
+    if size is not None and array.size != size:
+        raise ValueError(f"{name} has length {array.size}; expected length {size}")
+    if finite:
+        check_finite(name, array)
+    return array
+
+
+def as_matrix(
+    name: str,
+    value: Any,
+    rows: int | None = None,
+    columns: int | None = None,
+    *,
+    finite: bool = True,
+) -> Matrix:
+    """A nested list, a dense or a sparse matrix, as a two-dimensional array.
+
+    A flat sequence is one row, unless the shape expected makes it one column.
+    """
+    array = as_real(name, value)
+    given = array.shape
+    if array.ndim < 2:
+        is_column = columns == 1 or (columns is None and rows == array.size)
+        if array.size == 0:
+            array = array.reshape(0, columns or 0)
+        else:
+            array = array.reshape((-1, 1) if is_column else (1, -1))
+    if (
+        array.ndim > 2
+        or rows not in (None, array.shape[0])
+        or columns not in (None, array.shape[1])
+    ):
+        wanted = ", ".join("any" if n is None else str(n) for n in (rows, columns))
+        raise ValueError(f"{name} has shape {given}; expected shape ({wanted})")
+    if finite:
+        check_finite(name, array)
+    return array
+
+
+def as_symmetric(name: str, value: Any, size: int | None = None) -> Matrix:
+    """A square matrix that is symmetric up to rounding, made exactly so."""
+    array = as_matrix(name, value, size, size)
+    if array.shape[0] != array.shape[1]:
+        raise ValueError(f"{name} has shape {array.shape}; expected a square matrix")
+    gap = np.abs(array - array.T).max(initial=0.0)
+    if gap > 1e-6 * np.abs(array).max(initial=0.0):
+        raise ValueError(
+            f"{name} differs from its transpose by {gap:.3g}; "
+            "expected a symmetric matrix"
+        )
+    return (array + array.T) / 2
+
+
+def as_number(name: str, value: Any, *, finite: bool = True) -> float:
+    """A real number, or an array that holds just one."""
+    if type(value) in (int, float) and abs(value) < 1e300:
+        return float(value)
+    array = as_real(name, value)
+    if array.size != 1:
+        raise ValueError(f"{name} has shape {array.shape}; expected a single number")
+    if finite:
+        check_finite(name, array.reshape(()))
+    return float(array.item())
+
+
+def as_positive(name: str, value: Any) -> float:
+    """A finite number above zero."""
+    number = as_number(name, value)
+    if number <= 0:
+        raise ValueError(f"{name} is {value!r}; expected a positive number")
+    return number
+
+
+def as_count(name: str, value: Any, least: int = 0) -> int:
+    """A whole number, which may be typed as 1e4."""
+    number = as_number(name, value)
+    if number != int(number) or number < least:
+        raise ValueError(f"{name} is {value!r}; expected a whole number ≥ {least}")
+    return int(number)
+
+
+def as_limits(lower: Any, upper: Any, size: int) -> tuple[Vector, Vector]:
+    """Lower and upper bounds as two vectors. `None` means no bound."""
+    low = _one_limit("the lower bound", lower, size, -np.inf)
+    high = _one_limit("the upper bound", upper, size, np.inf)
+    wrong = ~(low <= high) | (low == np.inf) | (high == -np.inf)
+    if wrong.any():
+        i = int(wrong.argmax())
+        raise ValueError(
+            f"bounds on entry {i} are ({low[i]}, {high[i]}); "
+            "expected a lower bound at or below the upper, with a number between them"
+        )
+    return low, high
+
+
+def _one_limit(name: str, value: Any, size: int, missing: float) -> Vector:
+    entries = np.array(value, dtype=object)
+    entries[np.equal(entries, np.array(None))] = missing
+    if entries.size == 1:
+        return np.full(size, as_number(name, entries, finite=False))
+    return as_vector(name, entries, size, finite=False)
+
+
+def as_bounds(bounds: Any, size: int) -> tuple[Vector, Vector]:
+    """SciPy's `bounds` (pairs, one pair for all, or `Bounds`) as two vectors."""
+    if bounds is None:
+        return as_limits(None, None, size)
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return as_limits(bounds.lb, bounds.ub, size)
+    pairs = np.array(bounds, dtype=object)
+    if pairs.shape not in ((2,), (1, 2), (size, 2)):
+        raise ValueError(
+            f"bounds has shape {pairs.shape}; "
+            f"expected one (lower, upper) pair or {size} of them"
+        )
+    return as_limits(pairs[..., 0], pairs[..., 1], size)
+
+
+def check_callable(name: str, value: Any) -> None:
+    """Refuse a value where a function belongs."""
+    if not callable(value):
+        raise TypeError(f"{name} is {value!r:.60}; expected a function")
+
+
+def choose(name: str, value: Any, valid: Iterable[str]) -> str:
+    """The valid name that `value` spells, ignoring case."""
+    names = {option.lower(): option for option in valid}
+    if isinstance(value, str) and value.lower() in names:
+        return names[value.lower()]
+    raise ValueError(unknown(name, value, names.values()))
+
+
+def unknown(name: str, value: Any, valid: Iterable[str]) -> str:
+    """The message for a name that is not known, with the nearest one that is."""
+    names = sorted(valid)
+    near = difflib.get_close_matches(str(value).lower(), names, n=1, cutoff=0.5)
+    hint = f" Did you mean {near[0]!r}?" if near else ""
+    return f"unknown {name} {value!r}.{hint} Expected one of: {', '.join(names)}"
+
+
+def check_size(what: str, size: int, limit: int, instead: str) -> None:
+    """Refuse a problem that is too large, before any memory is taken."""
+    if size > limit:
+        raise ValueError(f"{what} is {size:,}, above the limit of {limit:,}; {instead}")
+
+
+def check_dense(name: str, rows: int, columns: int = 1) -> None:
+    """Refuse to make a dense matrix that would not fit in a laptop's memory."""
+    check_size(
+        f"the number of entries of {name} as a dense matrix",
+        int(rows) * int(columns),
+        MAX_DENSE_ENTRIES,
+        "use a solver for sparse problems, such as those of SciPy",
+    )

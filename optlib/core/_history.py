@@ -1,0 +1,104 @@
+"""One point of a run, and the record of all of them."""
+
+from collections.abc import Iterator
+from typing import Any, overload
+
+import numpy as np
+
+from optlib.core._arrays import Matrix, Vector
+
+
+class Iterate:
+    """A point that a method has reached, with anything it wants remembered.
+
+    A method may yield a bare array. It yields an `Iterate` to hand over a value
+    that it already knows, or to put notes into the history.
+
+    Parameters
+    ----------
+    x : array
+        The point.
+    fun : float, optional
+        The objective there. Left out, it is computed.
+    **notes
+        Anything else, such as ``step=a``. Read it back as ``history["step"]``.
+    """
+
+    __slots__ = ("fun", "notes", "optimality", "x")
+
+    def __init__(self, x: Vector, fun: float = np.nan, **notes: Any) -> None:
+        self.x = x
+        self.fun = fun
+        self.optimality = np.nan
+        self.notes = notes
+
+    def __repr__(self) -> str:
+        return f"Iterate(x={self.x!r}, fun={self.fun!r})"
+
+
+class History:
+    """Every iterate of a run, from the start at index 0 to index `nit`.
+
+    ``history.x``, ``history.fun`` and ``history.optimality`` are arrays with a row
+    for each iterate. ``history[k]`` is the k-th `Iterate`. ``history["step"]``
+    collects a note from the iterates that carry it.
+    """
+
+    def __init__(self) -> None:
+        self._points: list[Iterate] = []
+
+    def _record(self, point: Iterate) -> None:
+        """Keep `point`, safe from a method that later updates a note in place."""
+        for name, note in point.notes.items():
+            if isinstance(note, np.ndarray):
+                point.notes[name] = note.copy()
+        self._points.append(point)
+
+    @property
+    def x(self) -> Matrix:
+        """The points, one in each row."""
+        return np.array([point.x for point in self._points])
+
+    @property
+    def fun(self) -> Vector:
+        """The objective at each point."""
+        return np.array([point.fun for point in self._points])
+
+    @property
+    def optimality(self) -> Vector:
+        """`Result.optimality` at each point: ‖∇f‖₂ for an unconstrained method."""
+        return np.array([point.optimality for point in self._points])
+
+    def steps_to(self, level: float) -> int | None:
+        """The first k with optimality below `level`, or None if there is none."""
+        below = np.flatnonzero(self.optimality < level)
+        return int(below[0]) if below.size else None
+
+    @overload
+    def __getitem__(self, key: int) -> Iterate: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Iterate]: ...
+    @overload
+    def __getitem__(self, key: str) -> Any: ...
+    def __getitem__(self, key: int | slice | str) -> Any:
+        if not isinstance(key, str):
+            return self._points[key]
+        if key in ("x", "fun", "optimality"):
+            return getattr(self, key)
+        notes = [point.notes[key] for point in self._points if key in point.notes]
+        if not notes:
+            raise KeyError(f"the history has no note {key!r}; it has {self._names()}")
+        same_shape = len({np.shape(note) for note in notes}) == 1
+        return np.array(notes) if same_shape else notes
+
+    def _names(self) -> list[str]:
+        return sorted({name for point in self._points for name in point.notes})
+
+    def __iter__(self) -> Iterator[Iterate]:
+        return iter(self._points)
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def __repr__(self) -> str:
+        return f"History({len(self)} iterates, notes={self._names()})"

@@ -1,0 +1,137 @@
+"""What a run returns."""
+
+import enum
+import html
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from optlib.core._arrays import Vector
+from optlib.core._history import History
+from optlib.core._kuhn_tucker import KuhnTucker, Multipliers
+
+
+class Status(enum.Enum):
+    """Why a run ended. Only `CONVERGED` is a success."""
+
+    #: The optimality conditions were checked at the point returned, and hold.
+    CONVERGED = 0
+    #: The limit on iterations came first.
+    MAX_ITERATIONS = 1
+    #: No point satisfies the constraints (none nearby, if they are not convex).
+    INFEASIBLE = 2
+    #: The objective keeps falling as the point runs away.
+    UNBOUNDED = 3
+    #: The method can make no more progress, and the conditions do not hold.
+    STALLED = 4
+    #: A function gave NaN or infinity where the method could not step back.
+    NON_FINITE = 5
+    #: The point is stationary, but there are lower points beside it.
+    NOT_A_MINIMUM = 6
+    #: The callback raised `StopIteration`.
+    INTERRUPTED = 7
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """The outcome of a run. A failed run holds the best point that it saw.
+
+    Attributes
+    ----------
+    x : array
+        The point returned.
+    fun : float
+        The objective there.
+    success : bool
+        True only if the optimality conditions were checked at `x`, and hold.
+    status : Status
+        Why the run ended.
+    message : str
+        The same in words, with what to try after a failure.
+    method : str
+        The name of the function that ran.
+    nit, nfev, njev, nhev : int
+        Iterations, and calls of the function, its gradient and its Hessian. Calls
+        made for finite differences and for the final check are included.
+    optimality : float
+        How far `x` is from the first-order conditions, in the problem's own units:
+        ‖∇f‖₂ without constraints, the largest Kuhn–Tucker residual with them.
+    history : History
+        Every iterate. Empty if the run had ``history=False``.
+    multipliers : Multipliers or None
+        Where there are constraints, their multipliers at `x`.
+    kuhn_tucker : KuhnTucker or None
+        Where there are constraints, the residuals of the conditions at `x`.
+    bound : float or None
+        Where the method proves one, a lower bound on the minimum.
+    details : dict
+        What only some methods produce. Each method's documentation lists its keys.
+    """
+
+    x: Vector
+    fun: float
+    status: Status
+    message: str
+    method: str = ""
+    nit: int = 0
+    nfev: int = 0
+    njev: int = 0
+    nhev: int = 0
+    optimality: float = np.nan
+    history: History = field(default_factory=History)
+    multipliers: Multipliers | None = None
+    kuhn_tucker: KuhnTucker | None = None
+    bound: float | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def success(self) -> bool:
+        """Whether the status is `CONVERGED`."""
+        return self.status is Status.CONVERGED
+
+    def _rows(self) -> list[tuple[str, str]]:
+        counts = {"nfev": self.nfev, "njev": self.njev, "nhev": self.nhev}
+        work = [f"nit = {self.nit}", *(f"{k} = {n}" for k, n in counts.items() if n)]
+        rows = [
+            ("method", self.method),
+            ("status", f"{self.status}: {self.message}"),
+            ("x", brief(self.x)),
+            ("fun", f"{self.fun:.10g}"),
+        ]
+        if not np.isnan(self.optimality):
+            rows.append(("optimality", f"{self.optimality:.2g}"))
+        if self.multipliers is not None:
+            parts = vars(self.multipliers).items()
+            shown = [f"{name} {brief(part)}" for name, part in parts if part.any()]
+            rows.append(("multipliers", ", ".join(shown) or "all zero"))
+        if self.bound is not None:
+            rows.append(("bound", f"{self.bound:.10g}"))
+        return [*rows, ("work", ", ".join(work))]
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:>11}: {text}" for name, text in self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows())
+
+
+def html_table(rows: list[tuple[str, str]]) -> str:
+    """Named lines of text, as a notebook shows them."""
+    cell = 'style="text-align:left"'
+    lines = "".join(
+        f'<tr><th scope="row" {cell}>{name}</th>'
+        f"<td {cell}>{html.escape(text)}</td></tr>"
+        for name, text in rows
+    )
+    return f'<table class="optlib-table">{lines}</table>'
+
+
+def brief(x: Vector) -> str:
+    """A vector on one line, shortened if it is long."""
+    values = np.ravel(x)
+    shown = ", ".join(f"{value + 0.0:.7g}" for value in values[:8])
+    return f"[{shown}, … {values.size} in all]" if values.size > 8 else f"[{shown}]"
