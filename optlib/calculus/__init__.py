@@ -1,0 +1,19 @@
+"""Derivatives, definiteness and the conditions for a minimum."""
+
+from optlib.calculus._check import DerivativeCheck, check_derivatives
+from optlib.calculus._classify import Classification, classify_point
+from optlib.calculus._definiteness import definiteness, leading_minors
+from optlib.calculus._differences import gradient, jacobian
+from optlib.calculus._measure import hessian
+
+__all__ = [
+    "Classification",
+    "DerivativeCheck",
+    "check_derivatives",
+    "classify_point",
+    "definiteness",
+    "gradient",
+    "hessian",
+    "jacobian",
+    "leading_minors",
+]

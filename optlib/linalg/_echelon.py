@@ -1,0 +1,156 @@
+"""The echelon form by 2 × 2 orthogonal transformations, and what two passes give."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from optlib.core._arrays import Matrix, norm
+from optlib.core._checks import as_matrix, as_number, check_size
+from optlib.core._method import solves_with
+from optlib.linalg._rank import as_rtol
+
+MAX_SIDE = 500
+
+
+def reflector(a: float, b: float) -> Matrix:
+    """The 2 × 2 reflection that sends (a, b) to (∓√(a² + b²), 0).
+
+    The sign is opposite to that of a, so that the mirror's normal is a sum and never
+    a difference of nearly equal numbers. For (0, 0) the result is the identity.
+
+    Examples
+    --------
+    >>> reflector(3, 4).round(12)
+    array([[-0.6, -0.8],
+           [-0.8,  0.6]])
+    """
+    a, b = as_number("a", a), as_number("b", b)
+    if a == b == 0:
+        return np.eye(2)
+    u = np.array([a + math.copysign(math.hypot(a, b), a), b])
+    u /= norm(u)
+    return np.eye(2) - 2 * np.outer(u, u)
+
+
+def echelon_steps(A: Any, *, rtol: float = 1e-10) -> Iterator[tuple[Matrix, Matrix]]:
+    """Yield P and E with A = PE: at the start, and after each change to E.
+
+    The last pair is that of `echelon`, which describes the arguments.
+
+    Examples
+    --------
+    >>> for P, E in echelon_steps([[1], [2], [2]]):
+    ...     print(E[:, 0].round(3))
+    [1. 2. 2.]
+    [ 1.    -2.828  0.   ]
+    [-3.  0.  0.]
+    """
+    return ((P.copy(), E.copy()) for P, E in eliminate(_as_small(A), as_rtol(rtol)))
+
+
+def eliminate(E: Matrix, rtol: float) -> Iterator[tuple[Matrix, Matrix]]:
+    """Clear each column from the bottom up, by reflecting pairs of adjacent rows."""
+    m, n = E.shape
+    P, r = np.eye(m), 0  # The staircase has r steps so far.
+    yield P, E
+    for j in range(n):
+        if norm(E[r:, j]) > rtol * norm(E[:, j]):
+            for i in range(m - 1, r, -1):
+                if E[i, j] != 0:
+                    H, pair = reflector(E[i - 1, j], E[i, j]), slice(i - 1, i + 1)
+                    E[pair], P[:, pair] = H @ E[pair], P[:, pair] @ H
+                    E[i, j] = 0
+                    yield P, E
+            r += 1
+        elif E[r:, j].any():  # Only rounding is left: the column adds nothing new.
+            E[r:, j] = 0
+            yield P, E
+
+
+@solves_with(eliminate)
+def echelon(A: Any, *, rtol: float = 1e-10) -> tuple[Matrix, Matrix]:
+    """An orthogonal P and an echelon matrix E with A = PE.
+
+    In E each nonzero row begins to the right of the one above, and zero rows come last.
+
+    Parameters
+    ----------
+    A : array_like, shape (m, n)
+        A matrix with at most 500 rows and 500 columns.
+    rtol : float
+        A column counts as dependent if its distance from the span of the earlier ones
+        is at most this fraction of its length.
+
+    Examples
+    --------
+    >>> P, E = echelon([[3, 6, 0], [4, 8, 5]])
+    >>> E.round(12)
+    array([[ -5., -10.,  -4.],
+           [  0.,   0.,   3.]])
+    """
+    return deque(eliminate(_as_small(A), as_rtol(rtol)), maxlen=1).pop()
+
+
+@dataclass(frozen=True, eq=False)
+class OrthogonalDecomposition:
+    """A = P [Â 0; 0 0] Qᵀ, as `orthogonal_decomposition` returns it.
+
+    The first `rank` columns of P span the range of A, and the columns of Q after the
+    first `rank` span its null space.
+
+    Attributes
+    ----------
+    P, Q : array
+        Orthogonal matrices, m × m and n × n.
+    core : array
+        Â, which is r × r, lower triangular and invertible.
+
+    Examples
+    --------
+    >>> parts = orthogonal_decomposition([[1, 2], [2, 4]])
+    >>> parts.rank, abs(parts.core).round(12)
+    (1, array([[5.]]))
+    """
+
+    P: Matrix
+    core: Matrix
+    Q: Matrix
+
+    @property
+    def rank(self) -> int:
+        """The order r of Â."""
+        return len(self.core)
+
+    def pinv(self) -> Matrix:
+        """The pseudo-inverse Q [Â⁻¹ 0; 0 0] Pᵀ."""
+        P, Q = self.P[:, : self.rank], self.Q[:, : self.rank]
+        return Q @ (solve_triangular(self.core, P.T, lower=True) if self.rank else P.T)
+
+
+def orthogonal_decomposition(A: Any, *, rtol: float = 1e-10) -> OrthogonalDecomposition:
+    """Write A = P [Â 0; 0 0] Qᵀ by two passes to echelon form.
+
+    The arguments are those of `echelon`. The rank is decided column by column, which
+    can miss a matrix that is nearly singular as a whole. `optlib.pinv` does not.
+
+    Examples
+    --------
+    >>> orthogonal_decomposition([[1, 2], [2, 4]]).pinv().round(12)
+    array([[0.04, 0.08],
+           [0.08, 0.16]])
+    """
+    P, E = echelon(A, rtol=rtol)
+    r = np.count_nonzero(E.any(axis=1))
+    Q, F = echelon(E.T, rtol=0)  # The first pass has settled the rank.
+    return OrthogonalDecomposition(P, F[:r, :r].T, Q)
+
+
+def _as_small(A: Any) -> Matrix:
+    A = as_matrix("A", A)
+    check_size("the longer side of A", max(A.shape), MAX_SIDE, "use optlib.pinv")
+    return A

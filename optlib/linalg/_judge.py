@@ -1,0 +1,80 @@
+"""The judge of iterations for a square linear system Ax = b."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from optlib.core._arrays import Vector, norm
+from optlib.core._checks import as_positive
+from optlib.core._driver import Judge, Stop
+from optlib.core._history import Iterate
+from optlib.core._result import Status
+
+# A residual this many times the first is past any growth that could still turn back.
+DIVERGED = 1e30
+
+
+class LinearJudge(Judge):
+    """Success is ‖b − Ax‖₂ ≤ tol ‖b‖₂, with the product formed afresh.
+
+    `fun` and `optimality` are both ‖b − Ax‖₂. A method that updates its residual
+    may yield ``Iterate(x, residual=its norm)`` to save the product. That figure
+    only says when to look: it never earns a success, and is never reported.
+    If b = 0, the residual at the start stands in for ‖b‖₂.
+    """
+
+    def __init__(
+        self, times: Callable[[Vector], Vector], b: Vector, tol: float
+    ) -> None:
+        self.times, self.b = times, b
+        self.tol = as_positive("tol", tol)
+        self._unit = norm(b)
+        self._first = math.nan
+        self._failed_checks = 0
+
+    def residual(self, x: Vector) -> Vector:
+        return self.b - self.times(x)
+
+    def measure(self, point: Iterate) -> None:
+        length = point.notes.get("residual")
+        if length is None or length <= self.tol * self._unit:
+            claimed, length = length, norm(self.residual(point.x))
+            self._failed_checks += claimed is not None
+        if math.isnan(self._first):
+            self._first, self._unit = length, self._unit or length
+        point.fun = point.optimality = length
+
+    def verdict(self, point: Iterate) -> Stop | None:
+        length = point.optimality
+        if not math.isfinite(length):
+            message = "The product A x is NaN or infinite. Check A, and rescale it."
+            return Stop(Status.NON_FINITE, message)
+        if length <= self.tol * self._unit:
+            return self._converged(length)
+        if length > DIVERGED * self._first:
+            message = "The iteration diverges on this matrix. Use optlib.lstsq."
+            return Stop(Status.STALLED, message)
+        if self._failed_checks > 10:
+            return Stop(
+                Status.STALLED,
+                "Rounding keeps the true residual above tol. Raise tol, or rescale A.",
+            )
+        return None
+
+    def is_better(self, point: Iterate, best: Iterate) -> bool:
+        return point.optimality <= best.optimality
+
+    def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
+        if stop.status is Status.CONVERGED:
+            return {}
+        length = norm(self.residual(point.x))
+        return {"fun": length, "optimality": length}
+
+    def _converged(self, length: float) -> Stop:
+        if length == 0:
+            return Stop(Status.CONVERGED, "The equations hold exactly.")
+        against = "b" if self.b.any() else "the first residual"
+        message = (
+            f"The residual is {length / self._unit:.1e} times as long as {against}."
+        )
+        return Stop(Status.CONVERGED, message)

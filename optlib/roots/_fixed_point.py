@@ -1,0 +1,125 @@
+"""Successive approximation, stopped by the error bound of Banach's theorem."""
+
+import math
+from typing import Any
+
+from optlib.core._arrays import EPS, Vector, norm
+from optlib.core._checks import as_number, as_vector
+from optlib.core._driver import Callback, Iterates, Stop, drive
+from optlib.core._functions import Function
+from optlib.core._history import Iterate
+from optlib.core._method import solves_with
+from optlib.core._result import Result, Status
+from optlib.core._vector_function import VectorFunction
+from optlib.roots._judge import EquationJudge
+
+
+def successive_approximation(T: VectorFunction, x: Vector) -> Iterates:
+    """Apply T again and again."""
+    while True:
+        yield x
+        x = T(x)
+
+
+@solves_with(successive_approximation)
+def fixed_point(
+    T: Function,
+    x0: Any,
+    *,
+    contraction: float | None = None,
+    tol: float = 1e-10,
+    maxiter: int = 1000,
+    history: bool = True,
+    callback: Callback | None = None,
+) -> Result:
+    """Solve x = T(x) by the iteration x ← T(x).
+
+    If T shrinks distances by the factor γ, then x is within ‖T(x) − x‖ / (1 − γ) of
+    the fixed point. The run stops on that bound, and never on a short step alone.
+
+    Parameters
+    ----------
+    T : callable
+        The map. It takes and returns an array as long as `x0`.
+    x0 : array_like
+        The start.
+    contraction : float, optional
+        A proven γ, from 0 to below 1. Without it, γ is estimated from the ratios of
+        the last steps. A γ that the steps contradict gives way to their ratio.
+    tol : float
+        The error to allow, relative to the size of x.
+    maxiter, history, callback
+        As in `optlib.core.minimizer`.
+
+    Returns
+    -------
+    Result
+        `fun` is ‖T(x) − x‖. ``history["error_bound"]`` holds the bound at each point.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> fixed_point(np.cos, 1.0).x.round(8)
+    array([0.73908513])
+    """
+    x = as_vector("x0", x0)
+    counted = VectorFunction(T, x, name="T")
+    return drive(
+        successive_approximation(counted, x),
+        _BanachJudge(counted, x, tol, contraction),
+        name="fixed_point",
+        maxiter=maxiter,
+        history=history,
+        callback=callback,
+    )
+
+
+class _BanachJudge(EquationJudge):
+    def __init__(
+        self, T: VectorFunction, x0: Vector, tol: float, contraction: float | None
+    ) -> None:
+        super().__init__(T, x0, tol)
+        self._proven = contraction is not None
+        self._gamma = as_number("contraction", contraction) if self._proven else 0.0
+        if not 0 <= self._gamma < 1:
+            raise ValueError(f"contraction is {contraction}; expected 0 ≤ γ < 1")
+        self._last_step = math.nan
+        self._ratios: list[float] = []
+
+    def residual(self, x: Vector) -> Vector:
+        return self.fun(x) - x
+
+    def measure(self, point: Iterate) -> None:
+        super().measure(point)
+        step, rounding = point.fun, 100 * EPS * norm(point.x)
+        if self._last_step > rounding:  # A ratio of rounding errors says nothing.
+            self._ratios = [*self._ratios[-1:], step / self._last_step]
+        self._last_step = step
+        gamma = max([self._gamma, *self._ratios]) if self._proven or self._ratios else 1
+        point.notes["error_bound"] = step / (1 - gamma) if gamma < 1 else math.inf
+
+    def verdict(self, point: Iterate) -> Stop | None:
+        bound = point.notes["error_bound"]
+        # Even a given γ is believed only after two steps have borne it out.
+        settled = len(self._ratios) == 2 and self.is_small(bound, point.x, self.tol)
+        if settled and self._holds_beyond(point):
+            basis = "" if self._proven else ", with γ estimated from the last steps"
+            return Stop(Status.CONVERGED, f"The error is at most {bound:.1e}{basis}.")
+        return super().verdict(point)
+
+    def _holds_beyond(self, point: Iterate) -> bool:
+        """Look past the limit: iterates that jam at a jump in T also settle."""
+        if point.fun == 0:
+            return False  # There is no direction to look in, and no need.
+        reach = 4 * point.notes["error_bound"]
+        beyond = point.x + reach / point.fun * self.residual(point.x)
+        return norm(self.fun.sample(beyond) - beyond) <= 100 * reach
+
+    def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
+        if stop.status is Status.MAX_ITERATIONS and max(self._ratios, default=0) >= 1:
+            advice = (
+                "The steps are not shrinking, so T is not a contraction here. "
+                "Rewrite the equation, or use optlib.roots.newton."
+            )
+            stop = Stop(stop.status, advice)
+        return best, stop
