@@ -1,0 +1,28 @@
+"""Linear and quadratic programs."""
+
+from optlib.programs._active_set import active_set
+from optlib.programs._calls import linprog, solve_qp
+from optlib.programs._central_path import central_path, log_barrier
+from optlib.programs._duals import dual_lp, dual_qp
+from optlib.programs._enumeration import (
+    enumerate_active_sets,
+    equality_qp,
+    extreme_points,
+)
+from optlib.programs._interior_point import interior_point
+from optlib.programs._simplex import simplex
+
+__all__ = [
+    "active_set",
+    "central_path",
+    "dual_lp",
+    "dual_qp",
+    "enumerate_active_sets",
+    "equality_qp",
+    "extreme_points",
+    "interior_point",
+    "linprog",
+    "log_barrier",
+    "simplex",
+    "solve_qp",
+]

@@ -1,0 +1,171 @@
+"""The verdict on a linear or quadratic program, and the run that leads to it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from optlib.core._arrays import Vector
+from optlib.core._driver import Callback, Judge, Stop, drive
+from optlib.core._history import Iterate
+from optlib.core._kuhn_tucker import Linearization, residuals
+from optlib.core._result import Result, Status
+from optlib.programs import _proofs
+from optlib.programs._program import Program
+from optlib.programs._scaling import Scaled
+
+
+@dataclass(eq=False, slots=True)
+class Point:
+    """What a method has reached, in the units that it works in.
+
+    `w` holds its multipliers, or the weights that it offers as proof of infeasibility.
+    `ray` is a direction that it offers as proof that there is no minimum. A method
+    whose points do not steadily improve gives each one's `error`.
+    """
+
+    x: Vector
+    w: Vector
+    notes: dict[str, Any] = field(default_factory=dict)
+    ray: Vector | None = None
+    error: float = 0.0
+
+
+Points: TypeAlias = Iterator[Point]
+
+
+def run(
+    scaled: Scaled,
+    points: Points,
+    *,
+    name: str,
+    maxiter: int | None,
+    history: bool = True,
+    callback: Callback | None = None,
+) -> Result:
+    """Follow a method to its end, and judge the point that it ends on."""
+    judge = _ProgramJudge(scaled, history)
+    return drive(
+        map(judge.iterate, points),
+        judge,
+        name=name,
+        maxiter=pivot_limit(scaled.program) if maxiter is None else maxiter,
+        history=history,
+        callback=callback,
+    )
+
+
+def pivot_limit(p: Program) -> int:
+    """The limit on iterations when the user sets none."""
+    return 1000 + 50 * sum(p.A.shape)
+
+
+def proven_status(p: Program, point: Point) -> Status | None:
+    """What the point proves about the program, if anything."""
+    if point.ray is not None and _proofs.is_descent_ray(p, point.ray):
+        feasible = _proofs.violation(p, point.x) <= _proofs.TOLERANCE
+        return Status.UNBOUNDED if feasible else None
+    if _proofs.optimality_error(p, point.x, point.w) <= _proofs.TOLERANCE:
+        return Status.CONVERGED
+    if _proofs.infeasibility_proof(p, point.w) is not None:
+        return Status.INFEASIBLE
+    return None
+
+
+_MESSAGES = {
+    Status.CONVERGED: "The Kuhn–Tucker conditions hold, and the dual bound is met.",
+    Status.INFEASIBLE: "No point is feasible: with the weights in "
+    "details['certificate'], the constraints add up to 0 ≤ −1.",
+    Status.UNBOUNDED: "There is no minimum: from x, the objective falls for ever "
+    "along details['ray']. Is a constraint or a bound missing?",
+    Status.STALLED: "Rounding error stopped the method short of a proof. Try the "
+    "other method, or look for constraints that are nearly dependent.",
+}
+
+
+class _ProgramJudge(Judge):
+    def __init__(self, scaled: Scaled, history: bool) -> None:
+        self._scaled, self._history = scaled, history
+        self._latest: Point
+        self._best: Point
+
+    def iterate(self, point: Point) -> Iterate:
+        """The point in the user's units."""
+        self._latest = point
+        iterate = Iterate(point.x * self._scaled.x_unit, **point.notes)
+        if "tau" in iterate.notes:
+            iterate.notes["tau"] *= self._scaled.f_unit
+        return iterate
+
+    def measure(self, point: Iterate) -> None:
+        p = self._scaled.original
+        point.fun = p.value(point.x)
+        if not hasattr(self, "_best"):
+            self._best = self._latest
+        if self._history:
+            w, slack = self._multipliers(self._latest), p.slack(point.x)
+            balance = p.gradient(point.x) + p.combine(w)
+            parts = [
+                np.abs(balance),
+                -slack,
+                slack[p.equal],
+                abs(w * slack) * p.unequal,
+            ]
+            point.optimality = float(np.concatenate(parts).max())
+
+    def is_better(self, point: Iterate, best: Iterate) -> bool:
+        if self._latest.error <= self._best.error:
+            self._best = self._latest
+        return self._best is self._latest
+
+    def verdict(self, point: Iterate) -> Stop | None:
+        return None  # These methods end by themselves, and `review` judges the end.
+
+    def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
+        status = proven_status(self._scaled.program, self._best)
+        if status is None and stop.status is Status.STALLED:
+            status = Status.STALLED
+        return best, stop if status is None else Stop(status, _MESSAGES[status])
+
+    def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
+        scaled, p, x = self._scaled, self._scaled.original, point.x
+        w, details, bound = self._multipliers(self._best), {}, None
+        if stop.status is Status.CONVERGED:
+            w = w * (p.P is not None or p.q.any())  # No objective, so no forces.
+            bound = point.fun - max(float(w @ p.slack(x)), 0.0)
+        elif stop.status is Status.INFEASIBLE:
+            proof = _proofs.infeasibility_proof(scaled.program, self._best.w)
+            weights = proof * scaled.w_unit
+            weights /= -(weights @ p.slack(np.zeros_like(x)))
+            w, details = np.zeros_like(w), {"certificate": p.split(weights)}
+        elif stop.status is Status.UNBOUNDED:
+            ray = self._best.ray * scaled.x_unit
+            w, details = np.zeros_like(w), {"ray": ray / np.abs(ray).max() + 0.0}
+
+        values, k = p.A @ x - p.b, p.inequalities
+        at = Linearization(
+            x=x,
+            gradient=p.gradient(x),
+            h=values[k:],
+            h_jac=p.A[k:],
+            g=values[:k],
+            g_jac=p.A[:k],
+            lower=p.lower,
+            upper=p.upper,
+        )
+        multipliers, size = p.split(w), np.maximum(np.abs(x), scaled.x_unit)
+        check = residuals(
+            at, multipliers, x_size=size, gradient_size=p.gradient_terms(size)
+        )
+        return {
+            "x": x + 0.0,
+            "multipliers": multipliers,
+            "kuhn_tucker": check,
+            "optimality": check.largest,
+            "bound": bound,
+            "details": details,
+        }
+
+    def _multipliers(self, point: Point) -> Vector:
+        return _proofs.with_signs(self._scaled.program, point.w) * self._scaled.w_unit

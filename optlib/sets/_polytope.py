@@ -1,0 +1,96 @@
+"""The intersection of finitely many half-spaces."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from optlib.core._arrays import Matrix, Vector
+from optlib.core._checks import as_matrix, as_vector, check_size
+from optlib.core._result import Result, Status
+from optlib.sets._convex_set import ConvexSet, Description, frozen, moved
+from optlib.sets._flat import RowSpace, excess
+
+
+class Polytope(ConvexSet):
+    """The points with Ax ≤ b. The set need not be bounded.
+
+    Projection is a quadratic program and a support point is a linear program. Both
+    raise `ValueError` if the set turns out to be empty.
+
+    Examples
+    --------
+    >>> triangle = Polytope([[-1, 0], [0, -1], [1, 1]], [0, 0, 1])
+    >>> triangle.project([1, 1])
+    array([0.5, 0.5])
+    >>> triangle.vertices()
+    array([[0., 0.],
+           [1., 0.],
+           [0., 1.]])
+    """
+
+    def __init__(self, A: Any, b: Any) -> None:
+        self.A = frozen(as_matrix("A", A))
+        self.b = frozen(as_vector("b", b, len(self.A)))
+        self.n = self.A.shape[1]
+
+    def __repr__(self) -> str:
+        return f"Polytope(A={self.A.tolist()}, b={self.b.tolist()})"
+
+    def vertices(self) -> Matrix:
+        """The extreme points, one in each row; counterclockwise in the plane.
+
+        Every choice of n constraints is tried, up to 20,000 choices.
+        """
+        check_size(
+            "the number of ways to choose the constraints of a vertex",
+            math.comb(len(self.A), self.n),
+            20_000,
+            "use support_point to find the vertex in one direction",
+        )
+        corners: dict[bytes, Vector] = {}
+        for choice in map(list, itertools.combinations(range(len(self.A)), self.n)):
+            if RowSpace(self.A[choice]).rank == self.n:
+                x = np.linalg.solve(self.A[choice], self.b[choice]) + 0.0
+                over = excess(self.A, self.b, x)
+                if (over <= 1e-12).all():
+                    corners.setdefault((over >= -1e-12).tobytes(), x)
+        points = np.reshape(list(corners.values()), (-1, self.n))
+        if self.n != 2 or not corners:
+            return points
+        across, up = (points - points.mean(axis=0)).T
+        return points[np.argsort(np.arctan2(up, across))]
+
+    def _contains(self, x: Vector, tol: float) -> bool:
+        return bool((excess(self.A, self.b, x) <= tol).all())
+
+    def _project(self, x: Vector) -> Vector:
+        from optlib.programs import solve_qp
+
+        if self._contains(x, 0.0):
+            return x
+        result = solve_qp(np.eye(self.n), -x, self.A, self.b)
+        return moved(x, _solution(result) - x)
+
+    def _support_point(self, a: Vector) -> Vector | None:
+        from optlib.programs import linprog
+
+        result = linprog(-a, self.A, self.b, bounds=(None, None))
+        return None if result.status is Status.UNBOUNDED else _solution(result)
+
+    def _describe(self, x: Vector) -> Description:
+        return Description(x[:0], self.A[:0], self.A @ x - self.b, self.A)
+
+    def _in_coordinates(self, T: Matrix, origin: Vector) -> ConvexSet:
+        return Polytope(self.A @ T, self.b - self.A @ origin)
+
+
+def _solution(result: Result) -> Vector:
+    if result.status is Status.INFEASIBLE:
+        raise ValueError("no point satisfies Ax ≤ b; expected a set that is not empty")
+    if not result.success:
+        raise ArithmeticError(
+            f"{result.method} failed on the polytope: {result.message}"
+        )
+    return result.x

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+import scipy.optimize
+
+from optlib import fitting, least_squares, minimize, problems
+
+T = np.linspace(0.5, 10, 20)
+
+
+def curve(t, a, b):
+    return a * np.exp(-b * t)
+
+
+def fit(y):
+    return least_squares(lambda x: curve(T, *x) - y, [3, 0.4])
+
+
+def test_the_covariance_is_scipys():
+    y = curve(T, 3, 0.4) + 0.02 * np.random.default_rng(0).normal(size=T.size)
+    found = fitting.uncertainty(fit(y))
+    expected = scipy.optimize.curve_fit(curve, T, y, [3, 0.4])[1]
+    assert np.allclose(found.covariance, expected, rtol=1e-4, atol=0)
+    widths = found.standard_errors
+    assert np.allclose(found.correlation * np.outer(widths, widths), found.covariance)
+    known = fitting.uncertainty(fit(y), sigma=2 * found.sigma)
+    assert np.allclose(known.standard_errors, 2 * widths)
+
+
+def test_standard_errors_predict_the_scatter_of_repeated_fits():
+    data = curve(T, 3, 0.4) + 0.02 * np.random.default_rng(1).normal(size=(150, T.size))
+    fits = [fit(y) for y in data]
+    predicted = np.mean([fitting.uncertainty(f).standard_errors for f in fits], axis=0)
+    assert np.allclose(np.std([f.x for f in fits], axis=0), predicted, rtol=0.15)
+
+
+@pytest.mark.parametrize("noise", [0, 0.05])
+@pytest.mark.parametrize("exact", [False, True])
+def test_one_temperature_leaves_two_directions_free(noise, exact):
+    wafers = problems.deal_grove(noise=noise, temperatures=[1.25])
+    jac = wafers.jacobian if exact else None
+    found = fitting.uncertainty(least_squares(wafers.residuals, wafers.x0, jac))
+    assert found.rank == 2 and np.isinf(found.standard_errors).all()
+    free = np.array([[1, 1.25, 0, 0], [0, 0, 1, 1.25]])
+    assert np.allclose(free @ found.undetermined @ found.undetermined.T, free)
+
+
+def test_a_determined_parameter_keeps_its_error_beside_redundant_ones():
+    y = curve(T, 3, 0.4) + 0.02 * np.sin(7 * T)
+    redundant = least_squares(lambda x: curve(T, x[0] * x[1], x[2]) - y, [1, 2, 1])
+    found, plain = fitting.uncertainty(redundant), fitting.uncertainty(fit(y))
+    assert np.allclose(
+        found.standard_errors, [np.inf, np.inf, plain.standard_errors[1]]
+    )
+    assert repr(found).count("not determined") == 2
+
+
+def test_results_that_have_no_standard_errors_are_refused():
+    with pytest.raises(TypeError, match="least_squares"):
+        fitting.uncertainty(minimize(lambda x: x @ x, [1.0]))
+    with pytest.raises(ValueError, match="MAX_ITERATIONS"):
+        fitting.uncertainty(least_squares(np.arctan, 3.0, maxiter=1))
+    with pytest.raises(ValueError, match="known sigma"):
+        fitting.uncertainty(least_squares(lambda x: x - 1, [3.0]))
