@@ -1,0 +1,218 @@
+"""The constraints of a problem: as the user states them, and as a method sees them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from optlib.constrained._sizes import Sizes
+from optlib.core._arrays import Matrix, Vector
+from optlib.core._checks import as_limits, as_vector, check_callable, check_size
+from optlib.core._functions import Function, Objective
+from optlib.core._kuhn_tucker import Linearization
+from optlib.core._vector_function import VectorFunction
+
+# Every iteration factors dense matrices with a row for each variable or constraint.
+MAX_VARIABLES = 1000
+MAX_CONSTRAINTS = 10_000
+# A point this many times farther out than the start and the bounds is lost.
+RUNAWAY = 1e12
+SPARSE_SOLVER = "use a solver for sparse problems, such as SciPy's trust-constr"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Constraints:
+    """The constraints h(x) = 0, g(x) ≤ 0 and lower ≤ x ≤ upper. Each is optional.
+
+    Parameters
+    ----------
+    h, g : callable
+        Each returns a number or a vector, with an entry for each constraint.
+    h_jac, g_jac : callable
+        Their Jacobians, with a row for each constraint. Finite differences stand
+        in for one that is missing.
+    lower, upper : number or array
+        Bounds, where None or an infinity means no bound. A method moves its start
+        inside them, and calls no function outside them.
+
+    Examples
+    --------
+    >>> quarter_disk = Constraints(g=lambda x: x @ x - 1, lower=0)
+    >>> quarter_disk.violation([0.5, 0.5]), quarter_disk.violation([1, 1])
+    (0.0, 1.0)
+    """
+
+    h: Function | None = None
+    h_jac: Function | None = None
+    g: Function | None = None
+    g_jac: Function | None = None
+    lower: Any = None
+    upper: Any = None
+
+    def __post_init__(self) -> None:
+        for name in ("h", "h_jac", "g", "g_jac"):
+            if getattr(self, name) is not None:
+                check_callable(name, getattr(self, name))
+                if getattr(self, name[0]) is None:
+                    raise ValueError(f"{name} is given; expected {name[0]} with it")
+
+    def violation(self, x: Any) -> float:
+        """The largest amount by which x breaks a constraint or a bound."""
+        x = as_vector("x", x)
+        lower, upper = as_limits(self.lower, self.upper, x.size)
+        parts = [lower - x, x - upper, np.zeros(1)]
+        if self.h is not None:
+            parts.append(np.abs(as_vector("h(x)", self.h(x.copy()), finite=False)))
+        if self.g is not None:
+            parts.append(as_vector("g(x)", self.g(x.copy()), finite=False))
+        return float(np.concatenate(parts).max())
+
+
+class _Absent:
+    """Stands for h or g in a problem that has no such constraints."""
+
+    m = 0
+    by_differences = False
+
+    def __init__(self, n: int) -> None:
+        self._value, self._jacobian = np.zeros(0), np.zeros((0, n))
+
+    def __call__(self, x: Vector) -> Vector:
+        return self._value
+
+    def jacobian(self, x: Vector) -> Matrix:
+        return self._jacobian
+
+
+class CountedConstraints:
+    """Constraints as a method sees them: checked, remembered and always present.
+
+    ``h(x)``, ``h.jacobian(x)``, ``g(x)``, ``g.jacobian(x)``, `lower` and `upper`
+    work whatever the user gave. `values`, `jacobian` and `violations` put h and g
+    into one array, with h first.
+    """
+
+    def __init__(self, constraints: Constraints | None, x0: Vector) -> None:
+        given = Constraints() if constraints is None else constraints
+        if not isinstance(given, Constraints):
+            raise TypeError(
+                f"constraints is {given!r:.60}; expected optlib.constrained."
+                "Constraints. For SciPy's forms, call optlib.minimize"
+            )
+        check_size("the number of variables", x0.size, MAX_VARIABLES, SPARSE_SOLVER)
+        self.lower, self.upper = as_limits(given.lower, given.upper, x0.size)
+        self.bounded = bool(np.isfinite([self.lower, self.upper]).any())
+        self.start = self.clip(x0)
+        self.sizes = Sizes(self.start, self.upper - self.lower)
+        limits = np.abs(np.concatenate([self.start, self.lower, self.upper]))
+        self._far = RUNAWAY * limits[np.isfinite(limits)].max(initial=1.0)
+        self.h = self._counted("h", given.h, given.h_jac)
+        self.g = self._counted("g", given.g, given.g_jac)
+        self.m = self.h.m + self.g.m
+        check_size("the number of constraints", self.m, MAX_CONSTRAINTS, SPARSE_SOLVER)
+        self.is_equality = np.arange(self.m) < self.h.m
+        by_differences = self.h.by_differences or self.g.by_differences
+        #: Gradients of unit length that are this close to dependent count as such.
+        self.dependence = 1e-8 if by_differences else 1e-12
+
+    def objective(
+        self, fun: Function, jac: Function | bool | None, hess: Function | None
+    ) -> Objective:
+        """The objective, kept inside the same bounds."""
+        f = Objective(
+            self._inside(fun),
+            self.start,
+            jac=self._inside(jac),
+            hess=self._inside(hess),
+            lower=self.lower,
+            upper=self.upper,
+        )
+        f.size = self.sizes.floor
+        return f
+
+    def clip(self, x: Vector) -> Vector:
+        """The nearest point inside the bounds."""
+        return np.minimum(np.maximum(x, self.lower), self.upper)
+
+    def values(self, x: Vector) -> Vector:
+        """h(x) followed by g(x). Like `jacobian`, it may be read-only."""
+        if self.h.m and self.g.m:
+            return np.concatenate([self.h(x), self.g(x)])
+        return self.h(x) if self.h.m else self.g(x)
+
+    def jacobian(self, x: Vector) -> Matrix:
+        """The Jacobian of `values`."""
+        if self.h.m and self.g.m:
+            return np.concatenate([self.h.jacobian(x), self.g.jacobian(x)])
+        return self.h.jacobian(x) if self.h.m else self.g.jacobian(x)
+
+    def signed(self, values: Vector) -> Vector:
+        """`values`, with the negative entries of inequalities set to zero."""
+        return np.where(self.is_equality, values, np.maximum(values, 0.0))
+
+    def violations(self, values: Vector) -> Vector:
+        """By how much each of `values` breaks its constraint."""
+        return np.abs(self.signed(values))
+
+    def infeasibility(self, x: Vector, size: Vector | None = None) -> float:
+        """The largest violation, as the relative change in x that would mend it."""
+        broken = self.violations(self.values(x))
+        if not broken.any():
+            return 0.0
+        reach = np.abs(self.jacobian(x)) @ (self.sizes(x) if size is None else size)
+        worst = float((broken / (reach + broken))[broken != 0].max())
+        return np.inf if np.isnan(worst) else worst
+
+    def reach(self, x: Vector) -> Vector:
+        """The size of each constraint: its value plus its change over a step."""
+        reach = np.abs(self.jacobian(x)) @ self.sizes.scale(x) + np.abs(self.values(x))
+        return np.where(reach > 0, reach, 1.0)
+
+    def is_far(self, x: Vector) -> bool:
+        """Whether x is so far out that the run has left every sane problem."""
+        return not np.abs(x).max() < self._far
+
+    def falls_away(self, f: Objective, x: Vector, first: float) -> bool:
+        """Whether a distant x is feasible, with f below `first` and still falling."""
+        if f(x) == -np.inf:
+            return self.infeasibility(x) <= 1e-6
+        gone = np.abs(x) > 100 * np.maximum(np.abs(self.start), 1.0)
+        steep = -f.gradient(x) @ (x * gone) > 1e-3 * (first - f(x)) > 0
+        return bool(steep) and self.infeasibility(x) <= 1e-6
+
+    def linearize(
+        self, f: Objective, x: Vector, *, at: Vector | None = None
+    ) -> Linearization:
+        """Values and first derivatives at x. The bounds are compared with `at`."""
+        return Linearization(
+            x=x if at is None else at,
+            gradient=f.gradient(x),
+            h=self.h(x),
+            h_jac=self.h.jacobian(x),
+            g=self.g(x),
+            g_jac=self.g.jacobian(x),
+            lower=self.lower,
+            upper=self.upper,
+        )
+
+    def _inside(self, function: Any) -> Any:
+        """`function`, safe from a step that rounding has put past a bound."""
+        if not (self.bounded and callable(function)):
+            return function
+        return lambda x: function(self.clip(x))
+
+    def _counted(
+        self, name: str, fun: Function | None, jac: Function | None
+    ) -> VectorFunction | _Absent:
+        if fun is None:
+            return _Absent(self.start.size)
+        counted = VectorFunction(
+            self._inside(fun),
+            self.start,
+            jac=self._inside(jac),
+            lower=self.lower,
+            upper=self.upper,
+            name=name,
+        )
+        counted.size = self.sizes.floor
+        return counted

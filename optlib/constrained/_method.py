@@ -1,0 +1,132 @@
+"""Turn a generator of iterates into a complete constrained minimizer."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeAlias
+
+from optlib.constrained._constraints import Constraints, CountedConstraints
+from optlib.constrained._judge import ADVICE, KuhnTuckerJudge
+from optlib.core._arrays import Vector
+from optlib.core._checks import as_vector
+from optlib.core._driver import Callback, Iterates, Stop, drive
+from optlib.core._functions import Function
+from optlib.core._method import beginning_at, default_maxiter, present_as
+from optlib.core._result import Result, Status
+
+Steps: TypeAlias = Callable[..., Iterates]
+
+MAX_RESTARTS = 8
+
+
+class ConstrainedMinimizer(Protocol):
+    """The call that every constrained method answers to."""
+
+    __name__: str
+    __wrapped__: Steps
+
+    def __call__(
+        self,
+        fun: Function,
+        x0: Any,
+        constraints: Constraints | None = None,
+        *,
+        jac: Function | bool | None = None,
+        hess: Function | None = None,
+        tol: float | None = None,
+        maxiter: int | None = None,
+        history: bool = True,
+        callback: Callback | None = None,
+        **options: Any,
+    ) -> Result: ...
+
+
+def constrained_minimizer(steps: Steps) -> ConstrainedMinimizer:
+    """Give a constrained method input checks, a history, multipliers and a verdict.
+
+    The generator is ``steps(f, con, x, *, its own options)``. Here `f` is an
+    `Objective`, and `con` has ``con.h(x)``, ``con.h.jacobian(x)``, ``con.g(x)``,
+    ``con.g.jacobian(x)``, ``con.lower``, ``con.upper`` and ``con.clip(x)``, whichever
+    constraints were given. The generator yields point after point, and need never
+    stop. The function that comes back is called as
+    ``method(fun, x0, constraints, ...)``. It returns a `Result` with `multipliers`
+    and `kuhn_tucker`, and takes these keywords beside the generator's own:
+
+    jac, hess
+        The gradient and the Hessian of f; finite differences stand in for either.
+        ``jac=True`` says that `fun` returns the pair (value, gradient).
+    tol
+        The distance to the minimizer, and to the feasible set, that is good enough,
+        relative to the size of each variable. By default the run aims at 1e-8 and
+        1e-13, and settles for 1e-5 and 1e-10 if the method can get no closer.
+    maxiter
+        The limit on iterations: by default 1000, or 200 n if that is more.
+    history
+        False keeps no iterates.
+    callback
+        Called with each new x. It may raise `StopIteration` to end the run.
+
+    Examples
+    --------
+    >>> @constrained_minimizer
+    ... def clipped_steps(f, con, x, *, rate=0.25):
+    ...     while True:
+    ...         yield x
+    ...         x = con.clip(x - rate * f.gradient(x))
+    >>> result = clipped_steps(lambda x: (x[0] - 3) ** 2, 0.0, Constraints(upper=2))
+    >>> result.success, result.x, result.multipliers.upper.round(6)
+    (True, array([2.]), array([2.]))
+    """
+
+    def run(
+        fun: Function,
+        x0: Any,
+        constraints: Constraints | None = None,
+        *,
+        jac: Function | bool | None = None,
+        hess: Function | None = None,
+        tol: float | None = None,
+        maxiter: int | None = None,
+        history: bool = True,
+        callback: Callback | None = None,
+        **options: Any,
+    ) -> Result:
+        con = CountedConstraints(constraints, as_vector("x0", x0))
+        f, n = con.objective(fun, jac, hess), con.start.size
+        restarts = getattr(steps, "_restarts", 0)
+        judge = KuhnTuckerJudge(f, con, tol, restarts=restarts)
+        return drive(
+            _attempts(lambda x: steps(f, con, x.copy(), **options), judge),
+            judge,
+            name=steps.__name__,
+            maxiter=default_maxiter(n) if maxiter is None else maxiter,
+            history=history,
+            callback=callback,
+        )
+
+    return present_as(steps, run)
+
+
+def with_restarts(steps: Steps) -> Steps:
+    """Mark a method that starts again when it stalls outside, or stops at a saddle."""
+    steps._restarts = MAX_RESTARTS  # type: ignore[attr-defined]
+    return steps
+
+
+def _attempts(method: Callable[[Vector], Iterates], judge: KuhnTuckerJudge) -> Iterates:
+    """The iterates from the start, and then from each way out that the judge finds."""
+    x: Vector | None = judge.con.start
+    if not judge.survey(judge.con.start):
+        yield judge.con.start  # The judge ends the run before the method has to cope.
+    while x is not None:
+        stop = Stop(Status.STALLED, "The method can do no more. " + ADVICE)
+        try:
+            for point in beginning_at(x, method(x)):
+                yield point
+                if judge.impasse is not None:
+                    raise judge.impasse
+        except Stop as reason:
+            stop = reason
+        x = judge.way_out() if stop.status is Status.STALLED else None
+        if x is not None:
+            judge.con.sizes.forget()
+            judge.survey(x)
+    raise stop

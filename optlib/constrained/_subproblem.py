@@ -1,0 +1,132 @@
+"""The quadratic program that gives SQP its step, and its elastic stand-in."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dgeqp3
+
+from optlib.constrained._constraints import CountedConstraints
+from optlib.core._arrays import Matrix, Vector, norm
+from optlib.core._driver import Stop
+from optlib.core._kuhn_tucker import Linearization
+from optlib.core._result import Status
+from optlib.programs._subproblem import Solution, solve_subproblem
+
+# In elastic mode a violation costs this many times what f could gain from it.
+PRICE = 100.0
+# A step or multipliers this many times their natural size come from constraints that
+# are consistent only by accident.
+LONG_STEP, LARGE_MULTIPLIER = 1e3, 1e6
+
+
+class Step(NamedTuple):
+    """A direction, and the multipliers of h and g. An elastic one has `prices`."""
+
+    d: Vector
+    y: Vector
+    prices: Vector | None = None
+
+
+class Subproblem:
+    """Minimize ∇fᵀd + ½dᵀBd subject to the linearized constraints and the bounds.
+
+    The QP solver sees it in units that give B a diagonal of ones and each constraint
+    a gradient of length 1, and starts from the last active set.
+    """
+
+    def __init__(self, con: CountedConstraints) -> None:
+        self.con = con
+        self._working: Vector | None = None
+        self._last = np.zeros(con.m)
+
+    def pose(self, at: Linearization, B: Matrix) -> None:
+        """Set up the program at a new point."""
+        self._scale = self.con.sizes.scale(at.x)
+        root = np.sqrt(B.diagonal())
+        self._unit = (root * self._scale).max()
+        self._x_unit = x_unit = self._unit / root
+        rows = np.concatenate([at.h_jac, at.g_jac]) * x_unit
+        values = np.concatenate([at.h, at.g])
+        reach = np.sqrt((rows * rows).sum(axis=1))
+        self._reach = reach = np.where(reach > 0, reach, np.abs(values) + (values == 0))
+        self._P, self._q = B / root / root[:, None], at.gradient / root / self._unit
+        self._rows, self._values = rows / reach[:, None], values / reach
+        self._box = (at.lower - at.x) / x_unit, (at.upper - at.x) / x_unit
+
+    def solve(self) -> Step | None:
+        """The step, or None if the linearized constraints contradict each other."""
+        p, rows, values = self.con.h.m, self._rows, self._values
+        kept = _independent(rows[:p], self.con.dependence)
+        # Taking out the last multipliers leaves the step as it is, and keeps a short
+        # step from being the small difference of large forces.
+        last = (self._last * self._reach / self._unit**2)[kept]
+        if not norm(self._q + last @ rows[kept]) < norm(self._q):
+            last = np.zeros(kept.size)
+        found = solve_subproblem(
+            self._P,
+            self._q + last @ rows[kept],
+            rows[p:],
+            -values[p:],
+            rows[kept],
+            -values[kept],
+            *self._box,
+            self._working,
+        )
+        if found.status is not Status.CONVERGED:
+            return None
+        z, y = found.x, np.concatenate([np.zeros(p), found.multipliers.ineq])
+        y[kept] = last + found.multipliers.eq
+        left = self.con.violations(values + rows @ z).max(initial=0.0)
+        broken = self.con.violations(values).max(initial=0.0)
+        if left > 1e-12 + 1e-6 * (broken + norm(z)):
+            return None
+        if broken > 0 and np.abs(z * self._x_unit / self._scale).max() > LONG_STEP:
+            return None
+        if norm(y) > LARGE_MULTIPLIER * (norm(self._q) + norm(z)):
+            return None
+        self._working, self._last = found.working, self._unscaled(y)
+        return Step(z * self._x_unit, self._last)
+
+    def solve_elastic(self) -> Step:
+        """Let each constraint be broken by some s ≥ 0, at a high price for each unit.
+
+        This always has a solution. A slight cost for changing s keeps it unique.
+        """
+        (m, n), p = self._rows.shape, self.con.h.m
+        broken = self.con.violations(self._values)
+        force = norm(self._q) + min(norm(broken), 1.0) or 1.0
+        price, stiffness = PRICE * force, force / max(norm(broken), 1e-3)
+        P = np.diag(np.full(n + m, stiffness))
+        P[:n, :n] = self._P
+        slacks = -np.eye(m)
+        found = solve_subproblem(
+            P,
+            np.concatenate([self._q, price - stiffness * broken]),
+            np.block([[self._rows, slacks], [-self._rows[:p], slacks[:p]]]),
+            np.concatenate([-self._values, self._values[:p]]),
+            np.zeros((0, n + m)),
+            np.zeros(0),
+            np.concatenate([self._box[0], np.where(np.arange(m) < p, -np.inf, 0.0)]),
+            np.concatenate([self._box[1], np.full(m, np.inf)]),
+        )
+        _check(found)
+        y = found.multipliers.ineq[:m].copy()
+        y[:p] -= found.multipliers.ineq[m:]
+        prices = self._unscaled(np.full(m, price))
+        return Step(found.x[:n] * self._x_unit, self._unscaled(y), prices)
+
+    def _unscaled(self, y: Vector) -> Vector:
+        return y * self._unit**2 / self._reach
+
+
+def _independent(rows: Matrix, dependence: float) -> Vector:
+    """The positions of as many independent rows as there are."""
+    if len(rows) < 2:
+        return np.flatnonzero(rows.any(axis=1))
+    R, order, *_ = dgeqp3(rows.T)
+    return np.sort(order[: (np.abs(R.diagonal()) > dependence).sum()] - 1)
+
+
+def _check(found: Solution) -> None:
+    if not (np.isfinite(found.x).all() and np.isfinite(found.multipliers.ineq).all()):
+        raise Stop(Status.STALLED, "The QP has no usable step. Rescale the problem.")

@@ -1,0 +1,134 @@
+"""Linear dynamics, a quadratic cost and limits on the input: a quadratic program."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from optlib.control._systems import as_system, as_weights, input_limits
+from optlib.core._arrays import Matrix, Vector
+from optlib.core._checks import as_count, as_vector, check_size
+from optlib.core._history import History
+from optlib.core._kuhn_tucker import Multipliers
+from optlib.core._method import solves_with
+from optlib.core._result import Result, Status
+from optlib.programs._calls import solve_qp
+
+MAX_UNKNOWNS = 1500
+
+
+def transcribe(
+    A: Matrix, B: Matrix, Q: Matrix, R: Matrix, terminal: Matrix, x0: Vector, N: int
+) -> tuple[Matrix, Matrix, Vector]:
+    """The cost ½zᵀPz and the dynamics E z = b, in z = (u_0 … u_N−1, x_1 … x_N)."""
+    P = block_diag(*[R] * N, *[Q] * (N - 1), terminal)
+    # Block row k is B u_k + A x_k − x_k+1 = 0. In the first, x_0 is known.
+    on_inputs = np.kron(np.eye(N), B)
+    on_states = np.kron(np.eye(N, k=-1), A) - np.eye(N * len(A))
+    b = np.concatenate([-A @ x0, np.zeros((N - 1) * len(A))])
+    return P, np.hstack([on_inputs, on_states]), b
+
+
+@solves_with(transcribe)
+def bounded_control(
+    A: Any,
+    B: Any,
+    Q: Any,
+    R: Any,
+    x0: Any,
+    horizon: int,
+    *,
+    terminal: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    target: Any = None,
+    method: str = "active-set",
+) -> Result:
+    """Solve the problem of `riccati` with limits on the input, by `solve_qp`.
+
+    The states are unknowns beside the inputs, so no power of A is formed and an
+    unstable system does no harm. There may be at most 1,500 unknowns.
+
+    Parameters
+    ----------
+    A, B, Q, R, horizon, terminal
+        As in `riccati`.
+    x0 : array_like
+        The first state.
+    lower, upper : array_like, optional
+        Limits on the input at every step: a number, or one for each input.
+    target : array_like, optional
+        A state that x_N must equal.
+    method : str
+        As in `optlib.solve_qp`.
+
+    Returns
+    -------
+    Result
+        `x` holds the inputs end to end. `details` has ``"inputs"`` (N rows),
+        ``"states"`` (N + 1 rows) and, after a success, ``"costates"``, the
+        multipliers of the dynamics. `multipliers` are those of the limits and of
+        x_N − target = 0. The verdict and `kuhn_tucker` are those of the whole QP.
+
+    Examples
+    --------
+    >>> bounded_control(1, 1, 1, 1, x0=13, horizon=3, lower=-5).x.round(6)
+    array([-5. , -4.8, -1.6])
+    """
+    A, B = as_system(A, B)
+    n, m = B.shape
+    Q, R, terminal = as_weights(Q, R, terminal, n, m)
+    x0, N = as_vector("x0", x0, n), as_count("horizon", horizon, 1)
+    check_size(
+        "the number of unknowns, horizon × (states + inputs),",
+        N * (n + m),
+        MAX_UNKNOWNS,
+        "take longer time steps, or use regulator if the input has no limits",
+    )
+    low, high = input_limits(lower, upper, m, N)
+    P, E, b = transcribe(A, B, Q, R, terminal, x0, N)
+    if target is not None:
+        E = np.vstack([E, np.eye(n, len(P), k=len(P) - n)])
+        b = np.concatenate([b, as_vector("target", target, n)])
+    free = np.full(N * n, np.inf)
+    lb, ub = np.concatenate([low, -free]), np.concatenate([high, free])
+    qp = solve_qp(P, np.zeros(len(P)), A=E, b=b, lb=lb, ub=ub, method=method)
+    return _in_terms_of_inputs(qp, A, Q, x0, N, m)
+
+
+def _in_terms_of_inputs(
+    qp: Result, A: Matrix, Q: Matrix, x0: Vector, N: int, m: int
+) -> Result:
+    """Split the QP's answer, and add the cost of x_0, which no unknown changes."""
+    u, first = qp.x[: N * m], float(x0 @ Q @ x0) / 2
+    states = np.vstack([x0, qp.x[N * m :].reshape(N, -1)])
+    details = {"inputs": u.reshape(N, m).copy(), "states": states}
+    multipliers = None
+    if qp.success and qp.multipliers is not None:
+        dynamics, target = np.split(qp.multipliers.eq, [N * len(A)])
+        later = dynamics.reshape(N, -1)
+        details["costates"] = np.vstack([Q @ x0 + later[0] @ A, later])
+        multipliers = Multipliers(
+            eq=target,
+            ineq=np.empty(0),
+            lower=qp.multipliers.lower[: N * m],
+            upper=qp.multipliers.upper[: N * m],
+        )
+    message = qp.message
+    if qp.status is Status.INFEASIBLE:
+        message = (
+            f"No input within the limits reaches the target in {N} steps. "
+            "Lengthen the horizon, or widen the limits."
+        )
+    return dataclasses.replace(
+        qp,
+        x=u.copy(),
+        fun=qp.fun + first,
+        bound=None if qp.bound is None else qp.bound + first,
+        message=message,
+        method="bounded_control",
+        history=History(),
+        multipliers=multipliers,
+        details=details,
+    )

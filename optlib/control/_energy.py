@@ -1,0 +1,139 @@
+"""Reach a state with the least input: a minimum-norm problem."""
+
+from typing import Any
+
+import numpy as np
+
+from optlib.control._systems import as_system, relative_miss, simulate
+from optlib.core._arrays import Matrix, Vector
+from optlib.core._checks import as_count, as_vector, check_dense
+from optlib.core._kuhn_tucker import Linearization, Multipliers, residuals
+from optlib.core._method import solves_with
+from optlib.core._result import Result, Status, brief
+from optlib.linalg._lstsq import lstsq
+
+TOL = 1e-8
+
+
+def reachability(A: Matrix, B: Matrix, horizon: int) -> Matrix:
+    """C = [A^(N−1) B, …, A B, B], whose block k carries u_k to the last state."""
+    blocks = [B]
+    for _ in range(horizon - 1):
+        blocks.append(A @ blocks[-1])
+    return np.hstack(blocks[::-1])
+
+
+def least_input(C: Matrix, d: Vector) -> Vector:
+    """u = Cᵀ W⁻¹ d, found without forming the Gramian W = C Cᵀ."""
+    return lstsq(C, d)
+
+
+def gramian(A: Any, B: Any, horizon: int) -> Matrix:
+    """The Gramian W = Σ Aᵏ B Bᵀ (Aᵏ)ᵀ, summed over k = 0 to horizon − 1.
+
+    From the origin, inputs with Σ ‖u_k‖² ≤ 1 reach exactly the ellipsoid
+    xᵀW⁻¹x ≤ 1.
+
+    Examples
+    --------
+    >>> gramian([[1, 1], [0, 1]], [0, 1], 2)
+    array([[1., 1.],
+           [1., 2.]])
+    """
+    A, B, horizon = _checked(A, B, horizon)
+    C = reachability(A, B, horizon)
+    return C @ C.T
+
+
+@solves_with(reachability, least_input)
+def minimum_energy(A: Any, B: Any, x0: Any, target: Any, horizon: int) -> Result:
+    """Take x_{k+1} = A x_k + B u_k from `x0` to `target` with the least ½ Σ ‖u_k‖².
+
+    Parameters
+    ----------
+    A, B : array_like
+        The system, n × n and n × m.
+    x0, target : array_like
+        The first state, and the state to be in after `horizon` steps.
+    horizon : int
+        The number of steps N.
+
+    Returns
+    -------
+    Result
+        `x` holds the inputs end to end, ``details["inputs"]`` holds them as N rows,
+        and ``details["states"]`` the N + 1 states. ``multipliers.eq`` belongs to
+        x_N − target = 0. Success means that a simulation arrived. A target out of
+        reach gives `INFEASIBLE`, and the inputs that come nearest.
+
+    Examples
+    --------
+    >>> minimum_energy([[1, 1], [0, 1]], [0, 1], [0, 0], [1, 0], 3).x.round(6) + 0
+    array([ 0.5,  0. , -0.5])
+    """
+    A, B, horizon = _checked(A, B, horizon)
+    n, m = B.shape
+    x0, target = as_vector("x0", x0, n), as_vector("target", target, n)
+    with np.errstate(all="ignore"):
+        C = reachability(A, B, horizon)
+        drift = np.linalg.matrix_power(A, horizon) @ x0
+        if not (np.isfinite(C).all() and np.isfinite(drift).all()):
+            raise ValueError(
+                f"horizon is {horizon}, and the powers of A overflow; expected a "
+                "shorter horizon, or use bounded_control, which forms no powers"
+            )
+        u = least_input(C, target - drift)
+        inputs = u.reshape(horizon, m)
+        states = simulate(A, B, x0, inputs)
+        miss = states[-1] - target
+        # Stationarity is u + Cᵀλ = 0.
+        none, zero, far = np.empty(0), np.zeros_like(u), np.full_like(u, np.inf)
+        multipliers = Multipliers(eq=-lstsq(C.T, u), ineq=none, lower=zero, upper=zero)
+        at = Linearization(
+            x=u,
+            gradient=u,
+            h=miss,
+            h_jac=C,
+            g=none,
+            g_jac=np.empty((0, u.size)),
+            lower=-far,
+            upper=far,
+        )
+        check = residuals(at, multipliers, x_size=np.full_like(u, abs(u).max() or 1))
+        on_the_way = abs(states[:-1]) @ abs(A.T) + abs(inputs) @ abs(B.T)
+        in_the_formula = abs(C) @ abs(u) + abs(drift) + abs(target)
+        if relative_miss(miss, on_the_way) <= TOL and check.error <= 100 * TOL:
+            status, message = Status.CONVERGED, "The least input that arrives."
+        elif relative_miss(C @ u + drift - target, in_the_formula[None]) > TOL:
+            status = Status.INFEASIBLE
+            message = (
+                f"To working precision no input reaches the target in {horizon} "
+                f"steps; the nearest state is {brief(states[-1])}. {_ADVICE}"
+            )
+        else:
+            status = Status.STALLED
+            message = f"Rounding makes the simulation miss by {brief(miss)}. {_ADVICE}"
+    return Result(
+        x=u,
+        fun=float(u @ u) / 2,
+        status=status,
+        message=message,
+        method="minimum_energy",
+        optimality=check.largest,
+        multipliers=multipliers,
+        kuhn_tucker=check,
+        details={"inputs": inputs.copy(), "states": states},
+    )
+
+
+_ADVICE = (
+    "Look at the rank of the gramian; if A is unstable, shorten the horizon or use "
+    "bounded_control."
+)
+
+
+def _checked(A: Any, B: Any, horizon: Any) -> tuple[Matrix, Matrix, int]:
+    A, B = as_system(A, B)
+    horizon = as_count("horizon", horizon, 1)
+    check_dense("the reachability matrix", len(A), B.shape[1] * horizon)
+    return A, B, horizon

@@ -1,0 +1,17 @@
+"""Duality, cutting planes and the ellipsoid method."""
+
+from optlib.convex._ascent import dual_ascent
+from optlib.convex._ellipsoid import ellipsoid_method
+from optlib.convex._forms import canonical_form, pointwise_maximum
+from optlib.convex._functions import DualFunction, PerturbationFunction
+from optlib.convex._kelley import kelley
+
+__all__ = [
+    "DualFunction",
+    "PerturbationFunction",
+    "canonical_form",
+    "dual_ascent",
+    "ellipsoid_method",
+    "kelley",
+    "pointwise_maximum",
+]
