@@ -1,0 +1,52 @@
+"""A small, readable library of optimization algorithms.
+
+The functions here take a problem as SciPy spells it. Each algorithm of the book is a
+function of one of the packages. `optlib.plot` is not imported until you ask for it.
+"""
+
+from optlib import (
+    calculus,
+    constrained,
+    control,
+    convex,
+    core,
+    fitting,
+    linalg,
+    linesearch,
+    problems,
+    programs,
+    roots,
+    sets,
+    unconstrained,
+)
+from optlib._minimize import minimize
+from optlib.calculus import check_derivatives
+from optlib.core import Result, Status
+from optlib.fitting import least_squares
+from optlib.linalg import lstsq, pinv
+from optlib.programs import linprog, solve_qp
+
+__all__ = [
+    "Result",
+    "Status",
+    "calculus",
+    "check_derivatives",
+    "constrained",
+    "control",
+    "convex",
+    "core",
+    "fitting",
+    "least_squares",
+    "linalg",
+    "linesearch",
+    "linprog",
+    "lstsq",
+    "minimize",
+    "pinv",
+    "problems",
+    "programs",
+    "roots",
+    "sets",
+    "solve_qp",
+    "unconstrained",
+]

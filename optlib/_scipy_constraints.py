@@ -1,0 +1,165 @@
+"""Translate SciPy's constraints into the book's h(x) = 0 and g(x) ≤ 0.
+
+SciPy's "ineq" means ≥ 0. The sign turns here, and nowhere else.
+"""
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from optlib.constrained._constraints import Constraints
+from optlib.core._arrays import Matrix, Vector
+from optlib.core._checks import (
+    as_bounds,
+    as_limits,
+    as_matrix,
+    check_callable,
+    choose,
+    unknown,
+)
+from optlib.core._functions import Function
+from optlib.core._vector_function import VectorFunction
+
+DIFFERENCES = ("2-point", "3-point", "cs")
+KEYS = ("type", "fun", "jac", "args")
+
+
+def with_args(function: Any, args: Any) -> Any:
+    """`function` of x alone. Anything but a function passes through unchanged."""
+    args = args if isinstance(args, tuple) else (args,)
+    return (lambda x: function(x, *args)) if args and callable(function) else function
+
+
+def derivative(name: str, given: Any, args: Any) -> Any:
+    """A derivative as SciPy takes it. The name of a difference scheme means None."""
+    if isinstance(given, str):
+        choose(name, given, DIFFERENCES)
+        return None
+    return with_args(given, args)
+
+
+def translate(constraints: Any, bounds: Any, x0: Vector) -> Constraints | None:
+    """The same constraints in the book's form, or None if they constrain nothing."""
+    if bounds is None and isinstance(constraints, tuple) and not constraints:
+        return None
+    lower, upper = as_bounds(bounds, x0.size)
+    bounded = np.isfinite([lower, upper]).any()
+    if isinstance(constraints, Constraints):
+        if not bounded:
+            return constraints
+        if constraints.lower is not None or constraints.upper is not None:
+            raise ValueError("bounds and constraints both hold bounds; expected one")
+        return dataclasses.replace(constraints, lower=lower, upper=upper)
+
+    equalities, inequalities = _Stack(), _Stack()
+    for name, constraint in _named(constraints):
+        fun, jac, low, high = _as_range(name, constraint, x0.size)
+        c = VectorFunction(
+            _numeric(name, fun),
+            np.clip(x0, lower, upper),
+            jac=jac,
+            lower=lower,
+            upper=upper,
+            name=name,
+        )
+        try:
+            low, high = as_limits(low, high, c.m)
+        except ValueError as error:
+            raise ValueError(f"in {name}, {error}") from None
+        equal = np.flatnonzero(low == high)
+        equalities.add(c, equal, np.ones(equal.size), low[equal])
+        # A row with two finite limits is two inequalities, the lower one first.
+        limits = np.column_stack([low, high])
+        rows, side = np.nonzero(np.isfinite(limits) & (low < high)[:, None])
+        inequalities.add(c, rows, 2.0 * side - 1.0, limits[rows, side])
+    if not (bounded or equalities.parts or inequalities.parts):
+        return None
+    h, h_jac = equalities.functions()
+    g, g_jac = inequalities.functions()
+    return Constraints(h=h, h_jac=h_jac, g=g, g_jac=g_jac, lower=lower, upper=upper)
+
+
+class _Stack:
+    """Rows of the form sign × (c(x) − limit), from several functions c."""
+
+    def __init__(self) -> None:
+        self.parts: list[tuple[VectorFunction, Vector, Vector, Vector]] = []
+
+    def add(self, c: VectorFunction, rows: Vector, sign: Vector, limit: Vector) -> None:
+        if rows.size:
+            self.parts.append((c, rows, sign, limit))
+
+    def functions(self) -> tuple[Function | None, Function | None]:
+        """The values and the Jacobian, each None if there is nothing to give."""
+        some_given = any(not c.by_differences for c, *_ in self.parts)
+        return (
+            self._values if self.parts else None,
+            self._jacobian if some_given else None,
+        )
+
+    def _values(self, x: Vector) -> Vector:
+        return np.concatenate(
+            [sign * (c(x)[rows] - limit) for c, rows, sign, limit in self.parts]
+        )
+
+    def _jacobian(self, x: Vector) -> Matrix:
+        return np.concatenate(
+            [sign[:, None] * c.jacobian(x)[rows] for c, rows, sign, _ in self.parts]
+        )
+
+
+def _numeric(name: str, fun: Function) -> Function:
+    """`fun`, refused if it returns a comparison, which would count as 0 or 1."""
+    check_callable(name, fun)
+
+    def checked(x: Vector) -> Any:
+        value = fun(x)
+        parts = value if isinstance(value, list | tuple) else [value]
+        if any(type(p) is bool or getattr(p, "dtype", None) == "bool" for p in parts):
+            raise TypeError(
+                f"{name} returns True or False; expected a number. For a >= b or "
+                "a == b, return a - b"
+            )
+        return value
+
+    return checked
+
+
+def _named(constraints: Any) -> list[tuple[str, Any]]:
+    if constraints is None:
+        return []
+    if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
+        return [("constraints", constraints)]
+    return [(f"constraints[{i}]", each) for i, each in enumerate(constraints)]
+
+
+def _as_range(name: str, constraint: Any, n: int) -> tuple[Function, Any, Any, Any]:
+    """A function c, its Jacobian, and the limits in low ≤ c(x) ≤ high."""
+    if isinstance(constraint, Mapping):
+        for key in constraint.keys() - KEYS:
+            raise ValueError(unknown(f"key in {name}:", key, KEYS))
+        kind = choose(f"type in {name}:", constraint.get("type"), ("eq", "ineq"))
+        check_callable(f'{name}["fun"]', constraint.get("fun"))
+        args = constraint.get("args", ())
+        args = tuple(args) if isinstance(args, list) else args  # As SciPy reads them.
+        jac = derivative(f"jac in {name}:", constraint.get("jac"), args)
+        return with_args(constraint["fun"], args), jac, 0, 0 if kind == "eq" else None
+
+    # SciPy's classes are known by their fields, so scipy.optimize is never imported.
+    if np.any(getattr(constraint, "keep_feasible", False)):
+        raise ValueError(
+            f"{name} has keep_feasible=True; minimize keeps only bounds feasible. "
+            "See the barrier and projection methods in optlib.constrained"
+        )
+    if all(hasattr(constraint, field) for field in ("A", "lb", "ub")):
+        A = as_matrix(f"{name}.A", constraint.A, None, n)
+        return A.dot, lambda x: A, constraint.lb, constraint.ub
+    if all(hasattr(constraint, field) for field in ("fun", "jac", "lb", "ub")):
+        jac = derivative(f"jac in {name}:", constraint.jac, ())
+        return constraint.fun, jac, constraint.lb, constraint.ub
+    raise TypeError(
+        f"{name} is {constraint!r:.60}; expected a dict with a type and a fun, "
+        "a LinearConstraint or a NonlinearConstraint"
+    )

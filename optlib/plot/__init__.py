@@ -1,0 +1,33 @@
+"""Figures, sliders, tables and listings. Needs the `plot` extra."""
+
+try:
+    import ipywidgets  # noqa: F401
+    import matplotlib  # noqa: F401
+except ImportError as error:
+    raise ImportError(
+        f"optlib.plot needs {error.name}. From a checkout of the book, "
+        'run: pip install ".[plot]"'
+    ) from error
+
+from optlib.plot._display import show, table
+from optlib.plot._ellipsoid import ellipsoid_scene
+from optlib.plot._figures import arrow, contours, convergence, paths
+from optlib.plot._listing import listing
+from optlib.plot._slider import Knob, slider
+from optlib.plot._style import COLORS, color, use_style
+
+__all__ = [
+    "COLORS",
+    "Knob",
+    "arrow",
+    "color",
+    "contours",
+    "convergence",
+    "ellipsoid_scene",
+    "listing",
+    "paths",
+    "show",
+    "slider",
+    "table",
+    "use_style",
+]

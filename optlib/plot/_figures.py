@@ -1,0 +1,232 @@
+"""The pictures that every method gets for free: its path and its convergence."""
+
+import itertools
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from optlib.core._arrays import Matrix, Vector
+from optlib.core._result import Result
+from optlib.plot._style import COLORS, color
+
+Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
+Limits: TypeAlias = tuple[float, float]
+
+
+def contours(
+    fun: Callable[[Vector], Any],
+    xlim: Limits,
+    ylim: Limits,
+    *,
+    ax: Axes | None = None,
+    levels: int | Sequence[float] = 14,
+    equal: bool = True,
+) -> Axes:
+    """Draw the level curves of a function of two variables.
+
+    Parameters
+    ----------
+    fun : callable
+        Takes a point and returns a number.
+    xlim, ylim : pair of float
+        The window.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    levels : int or sequence of float
+        The levels, or how many. A count spreads them evenly over the picture, so
+        that a narrow valley shows as well as its walls.
+    equal : bool
+        Give both axes one scale, so that right angles look right.
+    """
+    ax = ax or plt.subplots()[1]
+    grid = np.array(np.meshgrid(np.linspace(*xlim, 161), np.linspace(*ylim, 161)))
+    with np.errstate(all="ignore"):
+        values = np.ma.masked_invalid(_on_grid(fun, grid))
+    heights: Any = levels
+    if isinstance(levels, int):
+        shares = np.linspace(0, 1, levels + 2)[1:-1] ** 2
+        heights = np.unique(np.quantile(values.compressed(), shares))
+    style: Any = {"colors": "#B4BCC4", "linewidths": 0.8, "linestyles": "solid"}
+    ax.contour(grid[0], grid[1], values, heights, zorder=0.5, **style)
+    ax.set(xlim=xlim, ylim=ylim, xlabel="$x_1$", ylabel="$x_2$")
+    if equal:
+        ax.set_aspect("equal")
+    return ax
+
+
+def _on_grid(fun: Callable[[Vector], Any], grid: Matrix) -> Matrix:
+    """fun at every point: in one call if it takes a whole grid, and else one by one."""
+    points = grid.reshape(2, -1).T
+    try:
+        values = np.asarray(fun(grid.copy()), dtype=float)
+        spots = [np.ravel(fun(point.copy()))[0] for point in points[::5003]]
+        if values.shape == grid.shape[1:] and np.allclose(
+            values.flat[::5003], spots, atol=0, equal_nan=True
+        ):
+            return values
+    except (ValueError, TypeError, IndexError):
+        pass  # A real fault in fun is raised again below.
+    return np.reshape([fun(point.copy()) for point in points], grid.shape[1:])
+
+
+def paths(
+    results: Results,
+    fun: Callable[[Vector], Any] | None = None,
+    *,
+    ax: Axes | None = None,
+    xlim: Limits | None = None,
+    ylim: Limits | None = None,
+    equal: bool = True,
+    legend: bool = True,
+) -> Axes:
+    """Draw the iterates of one or more runs, over the contours of `fun` if given.
+
+    Parameters
+    ----------
+    results : Result, list of Result, or dict
+        Runs in two variables. The keys of a dict are the labels.
+    fun : callable, optional
+        The objective.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    xlim, ylim : pair of float, optional
+        The window for the contours. By default it holds every path.
+    equal : bool
+        Give both axes of the contours one scale.
+    legend : bool
+        Put a legend above the axes.
+    """
+    ax = ax or plt.subplots()[1]
+    runs = [(result.history.x, style) for result, style in _styled(results)]
+    for x, style in runs:
+        if x.shape[1] != 2:
+            raise ValueError(f"{style['label']} has {x.shape[1]} variables; expected 2")
+    if fun is not None:
+        points = np.vstack([x for x, _ in runs])
+        points = points[np.isfinite(points).all(axis=1)]
+        margin = 0.15 * (np.ptp(points, axis=0).max() or 1.0)
+        across, up = zip(points.min(0) - margin, points.max(0) + margin, strict=True)
+        contours(fun, xlim or across, ylim or up, ax=ax, equal=equal)
+    for x, style in runs:
+        ax.plot(*x.T, linewidth=1.3, markersize=3.5, **style)
+        ax.plot(*x[0], "o", color=COLORS["black"], markerfacecolor="white", zorder=3)
+    if legend:
+        _legend_above(ax)
+    return ax
+
+
+def convergence(
+    results: Results,
+    *,
+    solution: Any = None,
+    minimum: float | None = None,
+    ax: Axes | None = None,
+    legend: bool = True,
+) -> Axes:
+    """Draw the progress of one or more runs on a logarithmic scale.
+
+    Parameters
+    ----------
+    results : Result, list of Result, or dict
+        The runs. The keys of a dict are the labels.
+    solution : array_like, optional
+        Draw the distance from this point.
+    minimum : float, optional
+        Draw the excess of f over this value. With neither, `optimality` is drawn.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+    legend : bool
+        Put a legend above the axes.
+    """
+    if solution is not None and minimum is not None:
+        raise ValueError("both solution and minimum were given; expected at most one")
+    ax = ax or plt.subplots()[1]
+    for result, style in _styled(results):
+        history = result.history
+        if solution is not None:
+            errors = np.linalg.norm(history.x - solution, axis=1)
+            ax.set_ylabel(r"error $\|x_k - x^*\|$")
+        elif minimum is not None:
+            errors = np.abs(history.fun - minimum)
+            ax.set_ylabel(r"error $|f(x_k) - f(x^*)|$")
+        else:
+            errors = history.optimality
+            ax.set_ylabel("optimality residual")
+        errors = np.where(errors > 0, errors, np.nan)
+        ax.plot(errors, markersize=3.5, markevery=1 + len(errors) // 40, **style)
+    ax.set(yscale="log", xlabel="iteration $k$")
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.grid(True)
+    if legend:
+        _legend_above(ax)
+    return ax
+
+
+def arrow(
+    ax: Axes,
+    tail: Any,
+    vector: Any,
+    *,
+    color: str = COLORS["black"],
+    label: str | None = None,
+) -> None:
+    """Draw `vector` from the point `tail`, with `label` just beyond its tip."""
+    tail, vector = np.asarray(tail, dtype=float), np.asarray(vector, dtype=float)
+    if not vector.any():
+        return
+    tip = tuple(tail + vector)
+    shape = {"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, "linewidth": 1.8}
+    props = {"color": color, "mutation_scale": 13, **shape}
+    drawn = ax.annotate("", tip, tuple(tail), arrowprops=props, annotation_clip=False)
+    drawn.set_in_layout(False)
+    assert drawn.arrow_patch is not None
+    drawn.arrow_patch.set_clip_box(ax.bbox)
+    if label:
+        dx, dy = vector / np.hypot(*vector)
+        ax.annotate(
+            label,
+            tip,
+            (4 * dx, 4 * dy),
+            textcoords="offset points",
+            color=color,
+            ha="left" if dx > 0.4 else "right" if dx < -0.4 else "center",
+            va="bottom" if dy > 0.4 else "top" if dy < -0.4 else "center",
+        )
+
+
+def _styled(results: Results) -> Iterator[tuple[Result, dict[str, Any]]]:
+    """Each run with its label, its method's color, and a marker of its own."""
+    if isinstance(results, Mapping):
+        labeled = list(results.items())
+    else:
+        runs = [results] if isinstance(results, Result) else results
+        labeled = [(run.method.replace("_", " "), run) for run in runs]
+    seen: Counter[str] = Counter()
+    for (label, result), marker in zip(labeled, itertools.cycle("os^Dv<>p")):
+        if not len(result.history):
+            raise ValueError(
+                f"{label} has no history; expected a run with history=True"
+            )
+        hue = color(result)
+        dashes = ["-", "--", ":", "-."][seen[hue] % 4]
+        seen[hue] += 1
+        yield result, {"label": label, "color": hue, "marker": marker, "ls": dashes}
+
+
+def _legend_above(ax: Axes) -> None:
+    """A legend that cannot cover the data, in as many columns as fit."""
+    labels = ax.get_legend_handles_labels()[1]
+    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    entry = 0.55 + 0.075 * max(map(len, labels), default=0)
+    ax.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1.08 if ax.get_title() else 1.0),
+        ncols=max(1, int(inches / entry)),
+        frameon=False,
+        columnspacing=1.2,
+    )

@@ -1,0 +1,54 @@
+import inspect
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+from optlib import plot, problems
+from optlib.plot._figures import _on_grid
+from optlib.unconstrained import bfgs, steepest_descent
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_paths_and_convergence_draw_the_history():
+    p = problems.rosenbrock()
+    runs = {"far": bfgs(p.fun, p.x0), "near": bfgs(p.fun, [0, 0])}
+    lines, labels = plot.paths(runs, p.fun).get_legend_handles_labels()
+    assert labels == ["far", "near"]
+    np.testing.assert_array_equal(lines[0].get_xydata(), runs["far"].history.x)
+    assert lines[0].get_color() == lines[1].get_color() == plot.color(bfgs)
+    assert lines[0].get_linestyle() != lines[1].get_linestyle()
+    errors = plot.convergence(runs, solution=p.solution).lines[1].get_ydata()
+    assert errors[0] == pytest.approx(np.sqrt(2)) and errors[-2] < 1e-3
+
+
+def test_a_run_without_history_is_refused():
+    with pytest.raises(ValueError, match="history=True"):
+        plot.convergence(bfgs(lambda x: x @ x, [1, 1], history=False))
+
+
+@pytest.mark.parametrize(
+    "fun",
+    [lambda x: x @ x, lambda x: np.sum(x**2), lambda x: x[0] ** 2 + x[1] ** 2],
+)
+def test_contours_take_any_way_of_writing_a_function(fun):
+    grid = np.array(np.meshgrid(np.arange(3.0), np.arange(3.0)))
+    np.testing.assert_allclose(_on_grid(fun, grid), (grid**2).sum(axis=0))
+
+
+def test_a_listing_is_the_source_that_runs():
+    shown = repr(plot.listing(steepest_descent)).splitlines()
+    source = inspect.getsource(steepest_descent.__wrapped__)
+    body = source[source.rindex('"""') + 4 :].splitlines()
+    assert shown[-len(body) :] == body
+
+
+def test_a_table_escapes_text_and_checks_its_rows():
+    assert "a &lt; b" in plot.table(["x"], [["a < b"]])._repr_html_()
+    with pytest.raises(ValueError, match="a row has 2 entries"):
+        plot.table(["x"], [[1, 2]])

@@ -1,0 +1,76 @@
+"""The built wheel, outside the checkout, beside only the packages that it asks for."""
+
+import shutil
+import subprocess
+import sys
+import zipfile
+from importlib import metadata
+
+import pytest
+from packaging.requirements import Requirement
+
+from tools.notebooks import ROOT
+
+SOLVE = """
+import optlib
+from importlib.resources import files
+assert optlib.minimize(lambda x: (x[0] - 2) ** 2, [0], bounds=(0, 1)).success
+assert (files("optlib") / "py.typed").is_file()
+try:
+    import optlib.plot
+except ImportError as error:
+    print(error)
+"""
+SLIDE = """
+from optlib import plot
+def draw(ax, k):
+    ax.plot([0, k])
+    return str(k)
+box = plot.slider(draw, k=plot.Knob([1, 2], "k"), alt="A line")
+picture, control, results = box.children
+before = picture.children[1].value
+control.value = 1
+print(results.value, picture.children[1].value != before)
+"""
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    source = tmp_path_factory.mktemp("source")
+    for folder in ("optlib", "tools"):
+        shutil.copytree(ROOT / folder, source / folder)
+    for file in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / file, source)
+    code = "from setuptools import build_meta; build_meta.build_wheel('dist')"
+    subprocess.run([sys.executable, "-c", code], cwd=source, check=True)
+    return next(source.glob("dist/*.whl"))
+
+
+def link_requirements(distribution, folder, extra=""):
+    """Link in, from this environment, all that `distribution` needs and no more."""
+    for needed in map(Requirement, distribution.requires or []):
+        if not needed.marker or needed.marker.evaluate({"extra": extra}):
+            found = metadata.distribution(needed.name)
+            for top in {file.parts[0] for file in found.files} - {".."}:
+                if not (folder / top).exists():
+                    (folder / top).symlink_to(found.locate_file(top))
+            link_requirements(found, folder)
+
+
+def run_installed(wheel, folder, code, extra=""):
+    zipfile.ZipFile(wheel).extractall(folder)
+    assert not (folder / "tools").exists()
+    link_requirements(
+        metadata.Distribution.at(next(folder.glob("*-info"))), folder, extra
+    )
+    # Without site-packages, and with the current folder as the only other source.
+    command = [sys.executable, "-E", "-S", "-c", code]
+    return subprocess.check_output(command, cwd=folder, text=True)
+
+
+def test_the_wheel_solves_a_problem_with_only_numpy_and_scipy(wheel, tmp_path):
+    assert "optlib.plot needs" in run_installed(wheel, tmp_path, SOLVE)
+
+
+def test_the_plot_extra_draws_a_slider(wheel, tmp_path):
+    assert run_installed(wheel, tmp_path, SLIDE, "plot").split() == ["2", "True"]

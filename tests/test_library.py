@@ -1,0 +1,88 @@
+"""The shape of the library: its floors, what it imports, and its public names."""
+
+import ast
+import importlib
+import inspect
+import subprocess
+import sys
+
+import pytest
+
+import optlib
+from tools.notebooks import ROOT
+
+FLOORS = [
+    {"core"},
+    {"calculus", "linalg", "linesearch", "roots"},
+    {"sets", "unconstrained", "fitting", "programs"},
+    {"constrained", "convex", "control"},
+    {"_minimize", "_scipy_constraints", "problems", "__init__"},
+    {"plot"},
+]
+FLOOR = {name: i for i, names in enumerate(FLOORS) for name in names}
+PACKAGES = sorted(name for name in FLOOR if not name.startswith("_"))
+MODULES = sorted((ROOT / "optlib").rglob("*.py"))
+DRAWING = ("matplotlib", "ipywidgets", "IPython", "PIL", "pygments", "cycler")
+# These are spelled as the ecosystem spells them, positional options included.
+BORROWED = {"minimize", "least_squares", "linprog", "solve_qp"}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def public():
+    """Each public object, by its full name."""
+    modules = [optlib, *(importlib.import_module(f"optlib.{p}") for p in PACKAGES)]
+    return {
+        f"{module.__name__}.{name}": getattr(module, name)
+        for module in modules
+        for name in module.__all__
+        if not inspect.ismodule(getattr(module, name))
+    }
+
+
+def test_a_module_imports_nothing_from_above_its_floor():
+    for path in MODULES:
+        home = path.relative_to(ROOT / "optlib").parts[0].removesuffix(".py")
+        for name in imported(path):
+            top, second, *_ = [*name.split("."), ""]
+            if top == "optlib":
+                assert FLOOR[second] <= FLOOR[home], f"{path} imports {name}"
+            elif top == "scipy":
+                assert second == "linalg", f"{path} imports {name}"
+            elif top in DRAWING:
+                assert home == "plot", f"{path} imports {name}"
+            else:
+                assert top == "numpy" or top in sys.stdlib_module_names, name
+
+
+def test_importing_optlib_loads_no_plotting_and_no_other_optimizer():
+    code = "import optlib, sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
+    assert "optlib.constrained" in loaded.split()
+    assert not {*DRAWING, "scipy.optimize"} & set(loaded.split())
+
+
+def test_the_public_names_are_those_of_the_list():
+    """A name in the list is a promise: add to it with care, and never take away."""
+    listed = (ROOT / "tests" / "public_names.txt").read_text(encoding="utf-8").split()
+    assert sorted(public()) == listed
+
+
+@pytest.mark.parametrize("name", public())
+def test_a_public_name_is_documented_and_its_options_are_keywords(name):
+    thing = public()[name]
+    assert not callable(thing) or inspect.getdoc(thing)
+    if inspect.isfunction(thing) and thing.__name__ not in BORROWED:
+        optional = [
+            p.name
+            for p in inspect.signature(thing).parameters.values()
+            if p.default is not p.empty and p.kind is p.POSITIONAL_OR_KEYWORD
+        ]
+        # One may be left out, such as the first trial of a line search.
+        assert len(optional) <= 1, optional
