@@ -1,0 +1,1 @@
+"""optlib beside SciPy. Run `python -m benchmarks --help`."""
