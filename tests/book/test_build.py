@@ -1,0 +1,84 @@
+"""A broken library cannot hide: not from nbval, and not behind the build's cache."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tools.notebooks import ROOT
+
+PAGE = "book/page.md"
+NOTEBOOK = """\
+---
+jupytext: {text_representation: {extension: .md, format_name: myst}}
+kernelspec: {display_name: Python 3, language: python, name: python3}
+---
+
+# A page
+
+```{code-cell} ipython3
+%s
+```
+"""
+FAILS_AT_ONE_POSITION = """\
+from optlib import plot
+plot.slider(lambda ax, k: f"{1 / (k - 2)}", k=plot.Knob(range(4), "k"), alt="")"""
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A copy of the project whose book is one page."""
+    for folder in ("optlib", "tools", "_static"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    for file in ("_config.yml", "conftest.py", "pyproject.toml"):
+        shutil.copy(ROOT / file, tmp_path)
+    (tmp_path / "_toc.yml").write_text("format: jb-article\nroot: book/page\n")
+    (tmp_path / "book").mkdir()
+    return tmp_path
+
+
+def run(project, program, *arguments):
+    command = [Path(sys.executable).with_name(program), *arguments]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    return subprocess.run(command, cwd=project, **pipes)
+
+
+def build(project):
+    return run(project, "jupyter-book", "build", ".", "--warningiserror")
+
+
+def break_newton(project):
+    """Make Newton's steps a little short. It still converges, by other iterates."""
+    path = project / "optlib" / "roots" / "_newton.py"
+    source = path.read_text(encoding="utf-8")
+    assert source.count("x = x + ") == 1
+    path.write_text(source.replace("x = x + ", "x = x + 0.99 * "), encoding="utf-8")
+
+
+def test_a_broken_algorithm_fails_its_chapter(project):
+    shutil.copy(ROOT / "book" / "foundations" / "fixed-points.md", project / PAGE)
+    break_newton(project)
+    outcome = run(project, "pytest", "-x", PAGE)
+    assert outcome.returncode == 1
+    assert "AssertionError" in outcome.stdout and "== notes" in outcome.stdout
+
+
+def test_a_slider_that_fails_at_any_position_fails_the_tests_and_the_build(project):
+    (project / PAGE).write_text(NOTEBOOK % FAILS_AT_ONE_POSITION)
+    for outcome in (run(project, "pytest", PAGE), build(project)):
+        assert outcome.returncode != 0 and "ZeroDivisionError" in outcome.stdout
+
+
+def test_a_cached_page_runs_again_when_the_library_changes(project):
+    code = "from optlib import roots\n"
+    code += "roots.newton(lambda x: x - 1000, 0.0, jac=lambda x: 1).history.x[1]"
+    (project / PAGE).write_text(NOTEBOOK % code)
+    page = project / "_build" / "html" / "book" / "page.html"
+    assert "executed page.md" in build(project).stdout
+    assert "array([1000.])" in page.read_text(encoding="utf-8")
+    assert "executed page.md" not in build(project).stdout
+    break_newton(project)
+    assert build(project).returncode == 0
+    assert "array([990.])" in page.read_text(encoding="utf-8")

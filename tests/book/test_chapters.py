@@ -1,0 +1,79 @@
+"""What every chapter has, and that the pages around them miss nothing."""
+
+import re
+from operator import attrgetter
+
+import pytest
+
+import optlib
+from tools.notebooks import ROOT, chapters, notebooks, pages, read
+
+APPENDIX = ROOT / "book" / "appendix"
+
+
+def text(path):
+    return path.read_text(encoding="utf-8")
+
+
+def test_the_contents_list_every_page():
+    found = (ROOT / "book").rglob("*.md")
+    written = {path for path in found if ".ipynb_checkpoints" not in path.parts}
+    assert written == {ROOT / f"{name}.md" for name in pages()}
+    assert len(chapters()) == 26
+
+
+@pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
+def test_a_chapter_has_its_parts(path):
+    source = text(path)
+    assert re.search(r"^\*Goes with\b", source, re.M)
+    assert "\n## What to remember\n" in source
+    assert source.count("plot.slider(") >= 1
+    assert source.count("plot.show(") >= 3
+    assert source.count("plot.listing(") >= 1
+    assert len(re.findall(r"^\s*assert ", source, re.M)) >= 5
+    kinds = re.findall(r"\{exercise\} By (hand|computer)", source)
+    assert len(kinds) >= 4 and set(kinds) == {"hand", "computer"}
+    exercises = re.findall(r"\{exercise\}.*\n:label: (\S+)", source)
+    solved = re.findall(r"\{solution-start\} (\S+)\n:class: dropdown", source)
+    assert len(exercises) == len(kinds) and solved == exercises
+
+
+@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+def test_a_notebook_reads_the_same_in_jupyterlab(path):
+    source = text(path)
+    assert not re.search(r"\{(glue|cite|literalinclude)", source)
+    for label in re.findall(r"\{(?:eq|prf:ref)\}`([^`]+)`", source):
+        assert f"({label})" in source or f":label: {label}\n" in source, label
+    for cell in read(path).cells:
+        folded = {"hide-input", "hide-cell"} & set(cell.metadata.get("tags", []))
+        assert bool(folded) == ("jupyter" in cell.metadata), cell.source[:80]
+
+
+@pytest.mark.parametrize("name", pages())
+def test_a_link_to_a_chapter_gives_its_true_number(name):
+    path = ROOT / f"{name}.md"
+    for number, link in re.findall(r"\[(?:Chapter\s)?(\d+)\]\(([^)#]+)", text(path)):
+        assert (path.parent / link).resolve() == chapters()[int(number) - 1], link
+
+
+def test_the_concordance_places_every_section_and_lecture():
+    labels = {label for c in chapters() for label in re.findall(r"\((.+)\)=", text(c))}
+    rows = re.findall(r"^\| (.+?) \|(.*)\|$", text(APPENDIX / "concordance.md"), re.M)
+    places = {source: re.findall(r"\]\(#(.+?)\)", links) for source, links in rows}
+    sources = [
+        *(f"§{n}" for n in range(1, 80)),
+        "Closing part",
+        *(f"Lecture {n}" for n in range(1, 19)),
+    ]
+    for source in sources:
+        assert places[source] and set(places[source]) <= labels, source
+
+
+def test_the_index_holds_every_algorithm_box():
+    index = text(APPENDIX / "algorithms.md")
+    box = r"\{prf:algorithm\}.*\n:label: (\S+)"
+    labels = [label for path in chapters() for label in re.findall(box, text(path))]
+    assert len(labels) == sum(text(c).count("{prf:algorithm}") for c in chapters())
+    assert [label for label in labels if f"{{prf:ref}}`{label}`" not in index] == []
+    for name in re.findall(r"<optlib\.(\S+)>", index):
+        assert callable(attrgetter(name)(optlib))

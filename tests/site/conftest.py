@@ -1,0 +1,23 @@
+import os
+
+import pytest
+
+from tools.browser import serve
+from tools.notebooks import ROOT
+
+
+@pytest.fixture(scope="session")
+def built():
+    """The folder of the built book."""
+    folder = ROOT / "_build" / "html"
+    if not (folder / "book" / "index.html").exists():
+        stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        stop("these tests read the built book: run `make book`")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(built):
+    """The book's address. It lies under a sub-path, as it does on GitHub Pages."""
+    with serve(built.parent) as address:
+        yield f"{address}/{built.name}"

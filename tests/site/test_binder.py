@@ -1,0 +1,55 @@
+"""The launch button, with and without an address for the repository."""
+
+import subprocess
+
+import pytest
+
+from tools.preview import build
+from tools.repository import repository_url
+
+PAGE = "book/foundations/fixed-points"
+
+
+def checkout(folder, remote):
+    subprocess.run(["git", "init", "-q", folder], check=True)
+    if remote:
+        subprocess.run(["git", "-C", folder, "remote", "add", "origin", remote])
+    return folder
+
+
+@pytest.mark.parametrize(
+    "remote",
+    [
+        "https://github.com/owner/name",
+        "https://github.com/owner/name.git",
+        "https://user:secret@github.com/owner/name.git/",
+        "git@github.com:owner/name.git",
+        "ssh://git@github.com:22/owner/name.git",
+    ],
+)
+def test_every_spelling_of_a_remote_gives_the_public_address(tmp_path, remote):
+    url = repository_url("", checkout(tmp_path, remote))
+    assert url == "https://github.com/owner/name"
+
+
+@pytest.mark.parametrize("remote", ["", "../elsewhere", "git@host.example:a/b.git"])
+def test_a_remote_that_binder_cannot_reach_gives_no_address(tmp_path, remote):
+    assert repository_url("", checkout(tmp_path, remote)) == ""
+
+
+def test_the_setting_wins_over_the_remote(tmp_path):
+    folder = checkout(tmp_path, "git@github.com:owner/name.git")
+    assert repository_url("https://gitlab.com/a/b/", folder) == "https://gitlab.com/a/b"
+
+
+def test_the_button_follows_the_address(tmp_path, monkeypatch):
+    monkeypatch.setenv("GIT_DIR", str(checkout(tmp_path / "empty", "") / ".git"))
+    site = build(PAGE, tmp_path)
+    without = (site / f"{PAGE}.html").read_text(encoding="utf-8")
+    assert "mybinder.org" not in without
+    assert f"_sources/{PAGE}.ipynb" in without
+
+    site = build(PAGE, tmp_path, "https://github.com/owner/name")
+    launch = f"https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/{PAGE}.md"
+    assert launch in (site / f"{PAGE}.html").read_text(encoding="utf-8")
+    assert "base64" not in (site / f"_sources/{PAGE}.ipynb").read_text(encoding="utf-8")

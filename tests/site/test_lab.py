@@ -1,0 +1,93 @@
+"""A chapter in a real JupyterLab, set up as Binder sets it up."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tools.notebooks import ROOT
+
+CHAPTER = "book/foundations/fixed-points.md"
+PATIENCE = 180_000
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    home = tmp_path_factory.mktemp("lab")
+    copy = home / CHAPTER  # JupyterLab saves what it runs.
+    copy.parent.mkdir(parents=True)
+    copy.write_bytes((ROOT / CHAPTER).read_bytes())
+    env = os.environ | {
+        "HOME": str(home),
+        "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": str(ROOT),
+    }
+    env.pop("OPTLIB_NOTEBOOK", None)
+    subprocess.run(["bash", ROOT / "postBuild"], env=env, check=True)
+    options = [
+        *("--no-browser", "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser"),
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    with subprocess.Popen(command, cwd=home, env=env) as server:
+        try:
+            info = _server_info(home / "runtime")
+            page = browser.new_page(viewport={"width": 1300, "height": 16000})
+            page.set_default_timeout(PATIENCE)
+            page.goto(f"{info['url']}lab/tree/{CHAPTER}?token={info['token']}")
+            page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
+            page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+            output = page.locator(".jp-OutputArea-output")
+            output.filter(has_text="the cycle starts at").wait_for()
+            yield page
+        finally:
+            server.terminate()
+
+
+def _server_info(runtime):
+    for _ in range(600):
+        time.sleep(0.3)
+        if list(runtime.glob("jpserver-*-open.html")):
+            time.sleep(1)
+            return json.loads(next(runtime.glob("jpserver-*.json")).read_text())
+    raise TimeoutError("JupyterLab did not start")
+
+
+def test_the_chapter_runs_without_errors(lab):
+    assert lab.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
+    expect(lab.locator(".optlib-table").nth(1)).to_contain_text("4.47213595499958")
+    assert lab.locator("img.optlib-figure").count() >= 3
+
+
+def test_mathematics_theorems_and_exercises_are_rendered(lab):
+    assert lab.locator(".jp-MarkdownCell .katex").count() > 100
+    text = "\n".join(lab.locator(".jp-MarkdownCell .myst").all_inner_texts())
+    assert "Banach" in text and "the cosine key" in text
+    for raw in ("prf:", "solution-start", "solution-end", ":label:", "Unknown"):
+        assert raw not in text
+
+
+def test_the_listing_shows_the_function(lab):
+    expect(lab.locator(".optlib-listing").first).to_contain_text("x = T(x)")
+
+
+def test_a_slider_is_live_and_redraws(lab):
+    assert lab.locator(".optlib-slider").count() == 0
+    widget = lab.locator(".widget-vbox").first
+    picture, results = widget.locator("img").last, widget.locator(".widget-html").last
+    expect(results).to_contain_text("6 iterations", timeout=PATIENCE)
+    before = picture.screenshot()
+    for _ in range(6):
+        widget.locator(".noUi-handle").press("ArrowRight")
+    expect(widget.locator(".widget-readout")).to_have_text("4", timeout=PATIENCE)
+    expect(results).to_contain_text("4 iterations", timeout=PATIENCE)
+    # The browser decodes the new frame a moment after the text arrives.
+    assert any(picture.screenshot() != before for _ in range(20))

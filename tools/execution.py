@@ -1,0 +1,67 @@
+"""Run the chapters side by side, into the cache that the build then reads."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from myst_nb.core.read import read_myst_markdown_notebook
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+
+from tools.notebooks import ROOT
+
+logger = logging.getLogger(__name__)
+
+
+def kernel_environment(mode: str) -> dict[str, str]:
+    """What a chapter's kernel needs: its mode, this checkout, and a single thread."""
+    path = [str(ROOT), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return {
+        "OPTLIB_NOTEBOOK": mode,
+        "PYTHONPATH": os.pathsep.join(path),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+
+
+def fill_cache(paths: list[Path], cache_path: str, timeout: int) -> None:
+    """Execute each notebook that the cache does not hold, one on each core."""
+    cache = get_cache(cache_path)
+    stale = []
+    for path in paths:
+        notebook = read_myst_markdown_notebook(path.read_text(encoding="utf-8"))
+        try:
+            cache.match_cache_notebook(notebook)
+        except KeyError:
+            stale.append((path, notebook))
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    try:
+        runs = [pool.submit(_execute, *job, timeout) for job in stale]
+        for (path, notebook), run in zip(stale, runs, strict=True):
+            run.result()
+            logger.info("executed %s", path.name)
+            bundle = CacheBundleIn(notebook, str(path))
+            cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _execute(path: Path, notebook: Any, timeout: int) -> None:
+    client = NotebookClient(
+        notebook,
+        timeout=timeout,
+        startup_timeout=timeout,
+        record_timing=False,
+        # Else the page gets a line break wherever the kernel happened to flush.
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(path.parent)}},
+        extra_arguments=["--log-level=ERROR"],
+    )
+    try:
+        client.execute()
+    except CellExecutionError as error:
+        raise SphinxError(f"{path.name} failed.\n{error}") from None

@@ -1,0 +1,100 @@
+"""The book's Sphinx extension, so that `jupyter-book build .` needs no wrapper."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from tools.execution import fill_cache, kernel_environment
+from tools.notebooks import is_notebook, library_digest, read
+from tools.repository import repository_url
+
+
+def configure(app: Sphinx, config: Config) -> None:
+    """Set the repository's address, and tie the cache to the state of optlib."""
+    os.environ.update(kernel_environment("build"))
+    options = config.html_theme_options
+    url = repository_url(options.get("repository_url", ""), Path(app.srcdir))
+    options["repository_url"] = url
+    options["use_repository_button"] = bool(url)
+    if not url:
+        options["launch_buttons"] = {}
+
+    # A changed digest makes Sphinx read every page again, from an empty cache.
+    config.optlib_digest = library_digest()
+    caches = Path(app.outdir).parent / "executed"
+    for old in caches.glob("*"):
+        if old.name != config.optlib_digest:
+            shutil.rmtree(old)
+    config.nb_execution_cache_path = str(caches / config.optlib_digest)
+
+
+def execute(app: Sphinx, env: Any, docnames: list[str]) -> None:
+    paths = [Path(env.doc2path(name)) for name in docnames]
+    fill_cache(
+        list(filter(is_notebook, paths)),
+        app.config.nb_execution_cache_path,
+        app.config.nb_execution_timeout,
+    )
+
+
+def name_folded_cells(app: Sphinx, doctree: Any) -> None:
+    """Tell the set-up and the assertions from the code that draws a figure."""
+    for cell in doctree.findall(nodes.container):
+        if cell.get("hide_mode") and len(cell) == 1:
+            code = cell.astext()
+            for word, name in (("assert", "checks"), ("use_style()", "set-up")):
+                if word in code:
+                    cell["prompt_show"] = f"Show the {name}"
+                    cell["prompt_hide"] = f"Hide the {name}"
+
+
+def offer_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
+    """Put an .ipynb in the download menu, which the theme does only beside Binder."""
+    if doctree is not None and is_notebook(Path(app.env.doc2path(page))):
+        context["ipynb_source"] = f"{page}.ipynb"
+
+
+def write_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
+    """The download holds no stored frames, so its sliders are live once it is run."""
+    if "ipynb_source" in context:
+        notebook = read(Path(app.env.doc2path(page)))
+        del notebook.metadata["jupytext"]
+        target = Path(app.outdir, "_sources", context["ipynb_source"])
+        target.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(notebook, target)
+
+
+def drop_thebe(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
+    """Jupyter Book always loads Thebe, twice, and the second copy is a script error."""
+    for kind in ("script_files", "css_files"):
+        context[kind] = [
+            asset
+            for asset in context[kind]
+            if "thebe" not in f"{asset.filename}{asset.attributes}".lower()
+        ]
+
+
+def name_defaults(*arguments: Any) -> tuple[str | None, str | None]:
+    """Show a default that is a function by its name: search=wolfe."""
+    *_, signature, returns = arguments
+    return signature and re.sub(r"<function (\w+)>", r"\1", signature), returns
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_config_value("optlib_digest", "", "env")
+    app.connect("config-inited", configure, priority=400)
+    app.connect("env-before-read-docs", execute)
+    app.connect("doctree-read", name_folded_cells)
+    app.connect("autodoc-process-signature", name_defaults)
+    # The theme makes its buttons, and its own copy of the notebook, at priority 501.
+    app.connect("html-page-context", offer_notebook, priority=400)
+    app.connect("html-page-context", write_notebook, priority=900)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    return {"parallel_read_safe": True}
