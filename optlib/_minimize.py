@@ -139,8 +139,8 @@ def _solver(method: Any) -> Callable[..., Result]:
         return method
     if isinstance(method, str):
         spelled = method.lower().replace("_", "-")
-        if spelled in METHODS or spelled in ALIASES:
-            method = ALIASES.get(spelled, spelled)
+        if solver := METHODS.get(ALIASES.get(spelled, spelled)):
+            return solver
     return METHODS[choose("method", method, METHODS)]
 
 

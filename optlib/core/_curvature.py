@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.blas import idamax
 from scipy.linalg.lapack import dsyevd
 
-from optlib.core._arrays import EPS, Matrix, Vector, norm
+from optlib.core._arrays import EPS, Matrix, Vector, is_finite, norm
 from optlib.core._functions import Objective
 
 # Up to this many variables the whole Hessian is measured.
@@ -21,7 +21,7 @@ NEVER_DENSE = 1000
 Axis: TypeAlias = tuple[Vector, float]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Model:
     """What the derivatives of f say about the point x."""
 
@@ -82,7 +82,7 @@ def accuracy(f: Objective) -> float:
 
 def quadratic_model(f: Objective, x: Vector, start: Vector) -> Model | None:
     """Measure the curvature of f at x. None if it is not finite there."""
-    value, g = f(x), f.gradient(x)
+    value, g = f._value_and_gradient(x)
     extent = np.maximum(np.abs(x), np.abs(start))
     if x.size > (NEVER_DENSE if f.has_hessian else ALWAYS_DENSE):
         model = _matrix_free_model(f, x, g, value, extent)
@@ -94,7 +94,7 @@ def quadratic_model(f: Objective, x: Vector, start: Vector) -> Model | None:
         size = _sizes(x, value, np.abs(H.diagonal()), extent)
     else:
         H, size = _forward_hessian(f, x, g, value, extent)
-    return _dense_model(x, g, H, size, accuracy(f)) if np.isfinite(H).all() else None
+    return _dense_model(x, g, H, size, accuracy(f)) if is_finite(H) else None
 
 
 def _sizes(x: Vector, value: float, diagonal: Vector, extent: Vector) -> Vector:
@@ -116,35 +116,38 @@ def _forward_hessian(
     again if its step proves to be far out of scale.
     """
     H, guess = np.empty((x.size, x.size)), np.maximum(np.abs(x), f.size)
-    rows = np.arange(x.size)
+    rows, h = list(range(x.size)), accuracy(f)
     for _ in range(4):
         for i in rows:
-            for side in (1, -1):  # The second is for the edge of the domain.
+            for side in (h, -h):  # The second is for the edge of the domain.
                 y = x.copy()
-                y[i] += side * accuracy(f) * guess[i]
+                y[i] += side * guess[i]
                 H[i] = (f.gradient(y) - g) / (y[i] - x[i])
                 if math.isfinite(H[i, i]):
                     break
         size = _sizes(x, value, np.abs(H.diagonal()), extent)
-        rows = (np.abs(np.log10(guess / size)) > 3).nonzero()[0]
-        if not rows.size:
+        ratios = (guess / size).tolist()
+        if not (rows := [i for i, r in enumerate(ratios) if r < 1e-3 or r > 1e3]):
             break
         guess[rows] = size[rows]
     return (H + H.T) / 2, size
 
 
 def _dense_model(x: Vector, g: Vector, H: Matrix, size: Vector, error: float) -> Model:
-    """Diagonalize H, scaled to entries of at most 1 so that all units drop out."""
-    scale = _equilibrate(H * size * size[:, None]) * size
-    values, vectors, floor = _spectrum(H, scale, error)
-    inverse = (vectors / np.maximum(np.abs(values), floor)).dot(vectors.T)
-    concave = (vectors[:, 0], values[0]) if values[0] < -100 * floor else None
-    step, diagonal = -inverse.dot(g), np.abs(H.diagonal())
-    # That scaling hides an axis along which f is flat, so measure flatness by size.
+    """Diagonalize H in the variables x / size, so that all units drop out."""
     values, vectors, floor = _spectrum(H, size, error)
-    flat = np.count_nonzero(values < 10 * floor)
-    weak = [(v, 0.0) for v in vectors.T[:flat]] or [(vectors[:, 0], values[0])]
-    walls = vectors[:, flat:] / np.sqrt(values[flat:]) if flat else None
+    weak, concave, walls = [(vectors[:, 0], values[0])], None, None
+    if values[0] < 10 * floor:
+        flat = np.count_nonzero(values < 10 * floor)
+        weak = [(v, 0.0) for v in vectors.T[:flat]]
+        walls = vectors[:, flat:] / np.sqrt(values[flat:])
+        # With entries of at most 1, H shows the curvatures that those units drown.
+        scale = _equilibrate(H * size * size[:, None]) * size
+        values, vectors, floor = _spectrum(H, scale, error)
+        concave = (vectors[:, 0], values[0]) if values[0] < -100 * floor else None
+        values = np.maximum(np.abs(values), floor)
+    inverse = (vectors / values).dot(vectors.T)
+    step, diagonal = -inverse.dot(g), np.abs(H.diagonal())
     return Model(x, g, step, diagonal, size, weak, concave, H, inverse, walls)
 
 

@@ -255,23 +255,24 @@ class Line:
         φ(0) and φ′(0).
     """
 
-    __slots__ = ("_a", "_point", "d", "f", "slope0", "value0", "x")
+    __slots__ = ("_a", "_point", "_step", "d", "f", "slope0", "value0", "x")
 
     def __init__(self, f: Objective, x: Vector, d: Vector) -> None:
         self.f, self.x, self.d = f, x, d
         self.value0, g = f._value_and_gradient(x)
         self.slope0 = ddot(g, d) if len(d) == f.n else _wrong_length(d, f.n)
-        self._a, self._point = 0.0, x
+        self._a = math.nan
 
-    def _at(self, a: float) -> Vector:
-        """The point x + a d."""
+    def move(self, a: float) -> tuple[Vector, Vector]:
+        """The point x + a d and the step a d, which are free after a trial at a."""
         if a != self._a:
-            self._a, self._point = a, self.x + (self.d if a == 1 else a * self.d)
-        return self._point
+            self._a, self._step = a, self.d if a == 1 else a * self.d
+            self._point = self.x + self._step
+        return self._point, self._step
 
     def __call__(self, a: float) -> float:
         """φ(a). A search that runs away ends the run as unbounded."""
-        x = self._at(a)
+        x, _ = self.move(a)
         value = self.f(x)
         if value < self.value0 and self.f.runs_away(x, value):
             raise unbounded(x, value)
@@ -279,7 +280,7 @@ class Line:
 
     def slope(self, a: float) -> float:
         """φ′(a)."""
-        return ddot(self.f.gradient(self._at(a)), self.d)
+        return ddot(self.f.gradient(self.move(a)[0]), self.d)
 
     @property
     def rounding(self) -> float:

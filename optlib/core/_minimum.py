@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg.blas import dnrm2 as norm
 
-from optlib.core._arrays import EPS
+from optlib.core._arrays import EPS, largest
 from optlib.core._checks import as_positive
 from optlib.core._curvature import Model, quadratic_model
 from optlib.core._driver import Judge, Stop
@@ -173,7 +173,7 @@ class MinimumJudge(Judge):
         by_gain = math.sqrt(max(model.gain, 0) / height) / 100 if height else math.inf
         if not aim:
             return by_gain
-        return max(by_gain, np.abs(model.step / (100 + 1e-5 * model.size)).max())
+        return max(by_gain, largest(model.step / (100 + 1e-5 * model.size)))
 
     def _confirm(
         self, point: Iterate, model: Model, distance: float, final: bool
@@ -205,5 +205,5 @@ def _distance(model: Model, final: bool) -> float:
     """
     x, step = np.abs(model.x), np.abs(model.step)
     near_zero = (step if final else np.maximum(x, step)) / model.size
-    distance = float(np.fmin(step / x, near_zero).max(where=step != 0, initial=0.0))
+    distance = largest(np.fmin(step / x, near_zero))
     return math.inf if math.isnan(distance) else distance

@@ -48,8 +48,8 @@ def conjugate_cycle(
     """Conjugate gradients from x, for as long as the direction stays in the cone."""
     g = f.gradient(x)
     d = -g
-    while in_cone(d, g, cone):
-        x = x + search(f.along(x, d)) * d
+    while in_cone(phi := f.along(x, d), cone):
+        x = x + search(phi) * d
         yield x
         g, g_old = f.gradient(x), g
         d = beta(g, g_old) * d - g

@@ -39,9 +39,8 @@ def limited_cycle(
     pairs: Pairs = deque(maxlen=memory)
     g, gamma = f.gradient(x), 1.0
     while True:
-        d = two_loops(pairs, gamma, g)
-        p = search(f.along(x, d), 1.0 if pairs else None) * d
-        x = x + p
+        phi = f.along(x, two_loops(pairs, gamma, g))
+        x, p = phi.move(search(phi, 1.0 if pairs else None))
         g, g_old = f.gradient(x), g
         q = g - g_old
         if (pq := p.dot(q)) > 0:

@@ -35,18 +35,15 @@ def secant_cycle(
     """Steps along −S g, where S learns the inverse Hessian from each of them."""
     S, first = np.eye(x.size), True
     g = f.gradient(x)
-    d = -g
-    while in_cone(d, g, cone):
-        a = search(f.along(x, d), None if first else 1.0)
-        p = d if a == 1 else a * d
-        x = x + p
+    while in_cone(phi := f.along(x, -S.dot(g)), cone):
+        a = search(phi, None if first else 1.0)
+        x, p = phi.move(a)  # The step is p = −a S g.
         g, g_old = f.gradient(x), g
         q = g - g_old
         if dot(p, q) > 0:  # Otherwise no positive definite S has S q = p.
             S = start(S, x, g, p, q, scaling) if first else rescale(S, p, q, scaling)
             S, first = update(S, p, q), False
         yield x
-        d = -S.dot(g)
 
 
 def rescale(S: Matrix, p: Vector, q: Vector, scaling: str) -> Matrix:

@@ -8,12 +8,11 @@ import itertools
 import math
 
 import numpy as np
-from scipy.linalg.blas import ddot
 
 from optlib.core._arrays import Vector, norm
 from optlib.core._checks import as_count, as_number
 from optlib.core._driver import Iterates, Stop
-from optlib.core._functions import Objective
+from optlib.core._functions import Line, Objective
 from optlib.core._result import Status
 from optlib.unconstrained._units import AS_GIVEN, Cycle, in_units, natural_units
 
@@ -47,11 +46,12 @@ def restarted(f: Objective, x: Vector, cycle: Cycle, every: int | None) -> Itera
                 raise
 
 
-def in_cone(d: Vector, g: Vector, cone: float) -> bool:
-    """Whether the angle between d and −g is less than `cone` degrees."""
+def in_cone(phi: Line, cone: float) -> bool:
+    """Whether the angle between the line and −∇f is less than `cone` degrees."""
     if cone == 90:
-        return ddot(g, d) < 0
-    return -ddot(g, d) > math.cos(math.radians(cone)) * norm(g) * norm(d)
+        return phi.slope0 < 0
+    steepest = norm(phi.f.gradient(phi.x)) * norm(phi.d)
+    return -phi.slope0 > math.cos(math.radians(cone)) * steepest
 
 
 def as_cone(cone: float) -> float:
