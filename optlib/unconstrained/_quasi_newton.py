@@ -40,18 +40,25 @@ def secant_cycle(
         x, p = phi.move(a)  # The step is p = −a S g.
         g, g_old = f.gradient(x), g
         q = g - g_old
-        if dot(p, q) > 0:  # Otherwise no positive definite S has S q = p.
-            S = start(S, x, g, p, q, scaling) if first else rescale(S, p, q, scaling)
-            S, first = update(S, p, q), False
+        if (pq := dot(p, q)) > 0:  # Otherwise no positive definite S has S q = p.
+            if first:
+                S, first = start(S, x, g, p, q, scaling), False
+            else:
+                S = rescale(S, q, pq, -a * a * phi.slope0 / pq, scaling)
+            S = update(S, p, q)
         yield x
 
 
-def rescale(S: Matrix, p: Vector, q: Vector, scaling: str) -> Matrix:
-    """Multiply S by γ = pᵀq / qᵀSq, which gives it the right size along q."""
-    if scaling in ("always", "up"):
-        pq, qSq = dot(p, q), dot(q, S.dot(q))
-        if qSq > 0 and (scaling == "always" or qSq < pq):
-            return pq / qSq * S
+def rescale(S: Matrix, q: Vector, pq: float, best: float, scaling: str) -> Matrix:
+    """Multiply S by a number, as `scaling` says.
+
+    `best` is where the last line has its minimum, if it is a parabola. That would be
+    at 1 if S were right, and costs no product by S.
+    """
+    if scaling == "up" and best > 1:
+        return best**0.5 * S  # Halfway: one line says little about the others.
+    if scaling == "always" and (qSq := dot(q, S.dot(q))) > 0:
+        return pq / qSq * S
     return S
 
 
@@ -120,7 +127,8 @@ def quasi_newton(
         When to multiply S by γ = pᵀq / qᵀSq before an update. "always" is the
         self-scaling method. "first" does it once in each cycle, which frees the run
         from the units of f. "up" errs on the large side, which the updates mend
-        sooner: it starts from a generous multiple of I, and scales whenever γ > 1.
+        sooner: it starts from a generous multiple of I, and whenever the best step
+        along a line proves to be above 1, it multiplies S by its square root.
     restart : int, optional
         Return to S = I after this many steps.
     cone : float
