@@ -38,6 +38,10 @@ class Stop(Exception):
 class Judge(ABC):
     """What counts as a solution of one kind of problem."""
 
+    #: True if a failed run should return its last point, and the judge keeps no other.
+    #: Without a history the driver then has no need to copy the iterates.
+    latest_is_best = False
+
     @abstractmethod
     def measure(self, point: Iterate) -> None:
         """Fill in `point.fun` and `point.optimality`."""
@@ -77,16 +81,17 @@ def drive(
         check_callable("callback", callback)
     record = History()
     best: Iterate | None = None
-    nit = 0
+    nit, latest = 0, judge.latest_is_best
+    take = np.asarray if latest and not history else np.array
     # Overflow and NaN at trial points are expected, and are dealt with by value.
     with np.errstate(all="ignore"):
         try:
             for nit, step in enumerate(iterates):
-                point = _own_copy(step)
+                point = _as_iterate(step, take)
                 judge.measure(point)
                 if history:
                     record._record(point)
-                if best is None or judge.is_better(point, best):
+                if best is None or latest or judge.is_better(point, best):
                     best = point
                 interrupted = callback is not None and nit and _stops(callback, point)
                 stop = judge.verdict(point)
@@ -118,13 +123,13 @@ def drive(
     )
 
 
-def _own_copy(step: Vector | Iterate) -> Iterate:
-    """An `Iterate` that the method cannot alter by updating its array in place."""
+def _as_iterate(step: Vector | Iterate, take: Callable[..., Vector]) -> Iterate:
+    """A new `Iterate`. If `take` copies, the method may update its array in place."""
     if isinstance(step, Iterate):
-        point = Iterate(np.array(step.x, float), step.fun)
+        point = Iterate(take(step.x, float), step.fun)
         point.notes.update(step.notes)
         return point
-    return Iterate(np.array(step, float))
+    return Iterate(take(step, float))
 
 
 def _stops(callback: Callback, point: Iterate) -> bool:

@@ -70,7 +70,7 @@ def conjugate_directions(
     x = np.zeros(n) if x0 is None else as_vector("x0", x0, n)
     return drive(
         conjugate_steps(Q, b, x, np.eye(n) if basis is None else as_basis(basis, n)),
-        LinearJudge(Q.dot, b, tol),
+        LinearJudge(Q.dot, b, tol, latest_is_best=True),
         name="conjugate_directions",
         maxiter=n + 1,
         history=history,
@@ -127,7 +127,8 @@ def linear_cg(
     Returns
     -------
     Result
-        `fun` and `optimality` are both ‖b − Qx‖₂.
+        `fun` and `optimality` are both ‖b − Qx‖₂. A run that fails returns its last
+        iterate: each step lowers the error and ½xᵀQx − bᵀx, even if not the residual.
 
     Examples
     --------
@@ -143,7 +144,7 @@ def linear_cg(
     every = math.inf if restart is None else as_count("restart", restart, least=1)
     return drive(
         cg_steps(times_Q, b, x, every),
-        LinearJudge(times_Q, b, tol),
+        LinearJudge(times_Q, b, tol, latest_is_best=True),
         name="linear_cg",
         maxiter=max(10 * b.size, 1000) if maxiter is None else maxiter,
         history=history,

@@ -24,9 +24,14 @@ class LinearJudge(Judge):
     """
 
     def __init__(
-        self, times: Callable[[Vector], Vector], b: Vector, tol: float
+        self,
+        times: Callable[[Vector], Vector],
+        b: Vector,
+        tol: float,
+        *,
+        latest_is_best: bool = False,
     ) -> None:
-        self.times, self.b = times, b
+        self.times, self.b, self.latest_is_best = times, b, latest_is_best
         self.tol = as_positive("tol", tol)
         self._unit = norm(b)
         self._first = math.nan

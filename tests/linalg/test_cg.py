@@ -154,3 +154,14 @@ def test_what_cannot_be_reached_is_not_claimed():
 def test_wrong_input_is_named(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+@pytest.mark.parametrize("history", [True, False])
+def test_a_run_cut_short_keeps_its_progress_though_the_residual_has_grown(history):
+    Q, b = np.diag([1.0, 1e2, 1e4, 1e6]), np.array([1.0, 0.1, 0.01, 0.001])
+    result = linear_cg(Q, b, maxiter=2, history=history)
+    assert result.status is Status.MAX_ITERATIONS
+    assert result.fun == pytest.approx(np.linalg.norm(b - Q @ result.x))
+    assert result.fun > np.linalg.norm(b)
+    V = np.column_stack([b, Q @ b])
+    np.testing.assert_allclose(result.x, V @ np.linalg.solve(V.T @ Q @ V, V.T @ b))
