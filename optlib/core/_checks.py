@@ -4,15 +4,13 @@ Every conversion copies, so nothing in the library can alter a caller's array.
 """
 
 import difflib
-import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
-from scipy.linalg.blas import ddot
 
-from optlib.core._arrays import Matrix, Vector
+from optlib.core._arrays import Matrix, Vector, is_finite
 
 # One dense matrix of this many entries takes 800 MB.
 MAX_DENSE_ENTRIES = 10**8
@@ -43,9 +41,8 @@ def as_real(name: str, value: Any) -> Vector:
 
 def check_finite(name: str, array: Vector) -> None:
     """Refuse NaN and infinity, and say where the first one is."""
-    bad = ~np.isfinite(array)
-    if bad.any():
-        where = np.argwhere(bad)[0].tolist()
+    if not is_finite(array):
+        where = np.argwhere(~np.isfinite(array))[0].tolist()
         raise ValueError(
             f"{name}{where or ''} is {array[tuple(where)]}; expected a finite number"
         )
@@ -54,7 +51,7 @@ def check_finite(name: str, array: Vector) -> None:
 def _is_clean(value: Any) -> bool:
     """Whether `value` is a finite vector already. Most are, and this test is quick."""
     plain = type(value) is np.ndarray and value.dtype == float and value.ndim == 1
-    return plain and value.size > 0 and math.isfinite(ddot(value, value))
+    return plain and value.size > 0 and is_finite(value)
 
 
 def as_vector(
@@ -193,12 +190,12 @@ def check_callable(name: str, value: Any) -> None:
         raise TypeError(f"{name} is {value!r:.60}; expected a function")
 
 
-def choose(name: str, value: Any, valid: Iterable[str]) -> str:
+def choose(name: str, value: Any, valid: Collection[str]) -> str:
     """The valid name that `value` spells, ignoring case."""
-    names = {option.lower(): option for option in valid}
-    if isinstance(value, str) and value.lower() in names:
-        return names[value.lower()]
-    raise ValueError(unknown(name, value, names.values()))
+    for option in valid if isinstance(value, str) else ():
+        if option.lower() == value.lower():
+            return option
+    raise ValueError(unknown(name, value, valid))
 
 
 def unknown(name: str, value: Any, valid: Iterable[str]) -> str:

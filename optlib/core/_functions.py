@@ -55,6 +55,7 @@ class Counted:
         self._jac = jac if callable(jac) else None
         self._paired = jac is True
         self._recent: deque[_Known] = deque(maxlen=4)
+        self._keys: deque[bytes] = deque(maxlen=4)  # Theirs, for a quick search.
         self._last = _Known()
         self.by_differences = self._jac is None and not self._paired
         self.n = x0.size
@@ -66,13 +67,13 @@ class Counted:
         key = x.tobytes()
         if self._last.key == key:
             return self._last
-        for known in self._recent:
-            if known.key == key:
-                break
+        if key in self._keys:
+            known = self._recent[self._keys.index(key)]
         else:
             known = _Known()
             known.key = key
             self._recent.appendleft(known)
+            self._keys.appendleft(key)
         self._last = known
         return known
 
@@ -272,9 +273,11 @@ class Line:
 
     def __call__(self, a: float) -> float:
         """φ(a). A search that runs away ends the run as unbounded."""
+        longer = a > self._a  # Otherwise the search will end, and the judge will look.
         x, _ = self.move(a)
         value = self.f(x)
-        if value < self.value0 and self.f.runs_away(x, value):
+        suspect = value < self.value0 if longer else value == -math.inf
+        if suspect and self.f.runs_away(x, value):
             raise unbounded(x, value)
         return math.inf if math.isnan(value) else value
 

@@ -1,5 +1,6 @@
 """One point of a run, and the record of all of them."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, overload
 
@@ -29,7 +30,7 @@ class Iterate:
     def __init__(self, x: Vector, fun: float = np.nan, **notes: Any) -> None:
         self.x = x
         self.fun = fun
-        self.optimality = np.nan
+        self.optimality = math.nan
         self.notes = notes
 
     def __repr__(self) -> str:
@@ -49,8 +50,8 @@ class History:
 
     def _record(self, point: Iterate) -> None:
         """Keep `point`, safe from a method that later updates a note in place."""
-        for name, note in point.notes.items():
-            if isinstance(note, np.ndarray):
+        for name in point.notes:
+            if isinstance(note := point.notes[name], np.ndarray):
                 point.notes[name] = note.copy()
         self._points.append(point)
 

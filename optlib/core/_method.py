@@ -4,6 +4,7 @@ import functools
 import inspect
 import math
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -152,13 +153,17 @@ def solves_with(*algorithm: Callable[..., Any]) -> Callable[[Solver], Solver]:
 
 def from_start(f: Objective, x0: Vector, iterates: Iterates) -> Iterates:
     """The iterates from x0, without starting the method where f is not finite."""
-    if not math.isfinite(f(x0)):
-        yield x0  # The judge ends the run here, before the method has to cope.
-    yield from beginning_at(x0, iterates)
+    # Given such a start, the judge ends the run before the method has to cope.
+    hopeless = (x for x in [x0] if not math.isfinite(f(x)))
+    return chain(hopeless, beginning_at(x0, iterates))
 
 
 def beginning_at(x0: Vector, iterates: Iterates) -> Iterates:
     """The iterates, beginning at x0 whether or not the method yields it."""
+    return chain(_opening(x0, iterates), iterates)
+
+
+def _opening(x0: Vector, iterates: Iterates) -> Iterates:
     try:
         first = next(iterates, x0)
     except Stop:
@@ -167,4 +172,3 @@ def beginning_at(x0: Vector, iterates: Iterates) -> Iterates:
     if not np.array_equal(first.x if isinstance(first, Iterate) else first, x0):
         yield x0
     yield first
-    yield from iterates

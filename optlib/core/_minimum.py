@@ -61,15 +61,12 @@ class MinimumJudge(Judge):
             self._start = point
 
     def verdict(self, point: Iterate) -> Stop | None:
-        x = point.x
-        if point is not self._start and self.f.runs_away(x, point.fun):
-            return unbounded(x, point.fun)
-        if not math.isfinite(point.fun):
-            return non_finite("fun", x)
-        if not math.isfinite(point.optimality):
-            return non_finite("The gradient (jac)", x)
+        x, length = point.x, norm(point.x)
+        in_order = length <= self.f._far and point.optimality < math.inf
+        if not in_order and (stop := self._lost(point)):
+            return stop
         self._watch_progress(point)
-        if not self._looks_close(point) or point.optimality > self.gtol:
+        if not self._looks_close(point, length) or point.optimality > self.gtol:
             return None
         if point.optimality == 0:
             return self._examine(point, self._measured(point), final=True)
@@ -100,6 +97,16 @@ class MinimumJudge(Judge):
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
         return {"nfev": self.f.nfev, "njev": self.f.njev, "nhev": self.f.nhev}
 
+    def _lost(self, point: Iterate) -> Stop | None:
+        """The end of a run that has run away, or has left the domain of f."""
+        if point is not self._start and self.f.runs_away(point.x, point.fun):
+            return unbounded(point.x, point.fun)
+        if not math.isfinite(point.fun):
+            return non_finite("fun", point.x)
+        if not math.isfinite(point.optimality):
+            return non_finite("The gradient (jac)", point.x)
+        return None
+
     def _watch_progress(self, point: Iterate) -> None:
         """End a run that has long changed neither f nor the gradient for the better."""
         record = self._record
@@ -114,14 +121,14 @@ class MinimumJudge(Judge):
         if self._idle > patience:
             raise Stop(Status.STALLED, "The steps no longer lower f. " + ADVICE)
 
-    def _looks_close(self, point: Iterate) -> bool:
+    def _looks_close(self, point: Iterate, length: float) -> bool:
         """Estimate Newton's step for free, from the curvature along the last step."""
         x, g, last, last_g = point.x, self._g, self._last, self._last_g
         self._last, self._last_g = point, g
         if point is self._start or point.optimality == 0:
             return point.optimality == 0
         # A move this long, for each unit of change in the gradient, puts x within tol.
-        allowed = self.tol * max(norm(x), 1.0) / point.optimality
+        allowed = self.tol * max(length, 1.0) / point.optimality
         most = allowed * (point.optimality + last.optimality)
         if abs(x.item(0) - last.x.item(0)) > most:
             return False  # One entry settles most cases, with no vector arithmetic.

@@ -46,7 +46,9 @@ def wolfe(
     >>> wolfe(f.along(np.array([3.0]), np.array([-1.0])), curvature=0.1)
     3.0
     """
-    _check(phi, a, decrease, curvature)
+    if not 0 < decrease < curvature < 1:
+        raise _out_of_order(decrease, curvature)
+    check_start(phi, a)
     low, high = _Trial(0.0, phi.value0, phi.slope0), None
     for tried in range(MAX_TRIALS):
         value, previous = phi(a), low
@@ -76,13 +78,11 @@ def tight_wolfe(phi: Line, a: float = 1.0) -> float:
     return wolfe(phi, a, curvature=0.1)
 
 
-def _check(phi: Line, a: float, decrease: float, curvature: float) -> None:
-    if not 0 < decrease < curvature < 1:
-        raise ValueError(
-            f"decrease is {decrease!r} and curvature is {curvature!r}; "
-            "expected 0 < decrease < curvature < 1"
-        )
-    check_start(phi, a)
+def _out_of_order(decrease: float, curvature: float) -> ValueError:
+    return ValueError(
+        f"decrease is {decrease!r} and curvature is {curvature!r}; "
+        "expected 0 < decrease < curvature < 1"
+    )
 
 
 def _lost_in_rounding(phi: Line, value: float) -> bool:
