@@ -15,7 +15,7 @@ from optlib.core._functions import Function, Objective
 from optlib.core._kuhn_tucker import KuhnTucker, Multipliers, residuals
 from optlib.core._result import brief, html_table
 
-_STATIONARY = (Finding.MINIMUM, Finding.SADDLE, Finding.PLATEAU)
+_STATIONARY = (Finding.MINIMUM, Finding.SADDLE, Finding.VALLEY, Finding.PLATEAU)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

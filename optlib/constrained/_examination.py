@@ -17,7 +17,7 @@ import numpy as np
 
 from optlib.constrained._balance import Balance
 from optlib.constrained._constraints import CountedConstraints
-from optlib.constrained._neighbors import lower_neighbor
+from optlib.constrained._neighbors import lower_in_valley, lower_neighbor
 from optlib.constrained._tangent import TangentModel
 from optlib.core._arrays import EPS, Vector
 from optlib.core._curvature import generic_direction
@@ -39,6 +39,10 @@ class Finding(enum.Enum):
     SADDLE = (
         "The Kuhn–Tucker conditions hold, but a feasible point close by is lower: "
         "x is a constrained maximum or saddle."
+    )
+    VALLEY = (
+        "From x, f falls on along a valley that is too flat to measure. Choose "
+        "variables that depend less on one another."
     )
     PLATEAU = "f is flat around x and lower elsewhere: x lies on a plateau."
     WRONG_JACOBIAN = "The values of an active constraint do not follow its Jacobian."
@@ -87,6 +91,8 @@ def examine(
         finding = Finding.WRONG_JACOBIAN
     elif (lower := lower_neighbor(f, con, model, distance)) is not None:
         finding = Finding.SADDLE
+    elif (lower := lower_in_valley(f, con, model, distance)) is not None:
+        finding = Finding.VALLEY
     elif not model.terms.any() and (lower := _lower_far_off(f, con, x)) is not None:
         finding = Finding.PLATEAU
     else:

@@ -5,6 +5,7 @@ The full test costs about n gradients, and waits until it is likely to pass.
 """
 
 import math
+from collections import deque
 from typing import Any
 
 from optlib.constrained._constraints import CountedConstraints
@@ -24,6 +25,7 @@ AIM = (1e-8, 1e-13)
 ACCEPTABLE = (1e-5, 1e-10)
 # A run has stalled after this many iterations in a row that change nothing.
 PATIENCE = 25
+LONGEST_CYCLE = 12
 
 FLAT = (
     " The curvature in some direction is too slight to measure, so x may be one of "
@@ -59,6 +61,7 @@ class KuhnTuckerJudge(Judge):
         self._found: Examination | None = None
         self._check_below = self._record = self._stalled_at = math.inf
         self._first, self._idle = self._last, 0
+        self._visited: deque[tuple[float, float]] = deque(maxlen=LONGEST_CYCLE)
 
     def survey(self, x: Vector) -> bool:
         """Learn the sizes of the variables at x. False if a value is not finite."""
@@ -163,10 +166,15 @@ class KuhnTuckerJudge(Judge):
         return True
 
     def _is_idle(self) -> bool:
-        now, before = self._last, self._previous
-        moving = abs(now.point.fun - before.point.fun) > self._slight(now.point.fun)
-        mended = abs(now.infeasibility - before.infeasibility)
-        moving |= mended > 1e-13 + 1e-7 * now.infeasibility
+        """Whether the run has long stood still, or gone round in a short cycle."""
+        now = self._last
+        value, outside = now.point.fun, now.infeasibility
+        slight, blur = self._slight(value), 1e-13 + 1e-7 * outside
+        moving = not any(
+            abs(value - old_value) <= slight and abs(outside - old_outside) <= blur
+            for old_value, old_outside in self._visited
+        )
+        self._visited.append((value, outside))
         if now.point.optimality < 0.9 * self._record:
             self._record, moving = now.point.optimality, True
         self._idle = 0 if moving else self._idle + 1

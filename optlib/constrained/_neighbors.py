@@ -34,7 +34,7 @@ def lower_neighbor(
     allowance += 10 * model.jitter + 100 * EPS * (
         np.abs(b.gradient).sum() + np.abs(b.y).sum()
     )
-    radius = min(max(1e-3, 100 * distance), 0.1)
+    radius = _radius(distance)
     for direction, held, concave in _directions(model):
         for t in (radius, radius / 30, 30 * radius)[: 3 if concave else 2]:
             z = _return_to(con, con.clip(x + t * size * direction), model, held)
@@ -45,14 +45,18 @@ def lower_neighbor(
             drift += 1e-9 * t**2 * np.abs(direction) @ np.abs(model.W @ direction)
             if f(z) + 2 * owed < model.value - allowance - drift:
                 return z
-    return _along_the_valley(f, con, model, 30 * radius)
+    return None
 
 
-def _along_the_valley(
-    f: Objective, con: CountedConstraints, model: TangentModel, t: float
+def _radius(distance: float) -> float:
+    return min(max(1e-3, 100 * distance), 0.1)
+
+
+def lower_in_valley(
+    f: Objective, con: CountedConstraints, model: TangentModel, distance: float
 ) -> Vector | None:
     """A lower point on the floor of a valley too narrow for a straight probe."""
-    b, held = model.balance, model.binding()
+    b, held, t = model.balance, model.binding(), 30 * _radius(distance)
     stiff, curvatures, flat = model.valley()
     if not (stiff.size and flat.size):
         return None

@@ -1,5 +1,7 @@
 """The kinds of input that break solvers, for every general constrained method."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -351,3 +353,14 @@ def test_a_step_stops_short_of_a_bound_where_the_gradient_is_infinite(method):
     )
     assert result.success  # The greatest entropy is that of a geometric sequence.
     assert np.ptp(np.diff(np.log(result.x))) < 1e-3
+
+
+@pytest.mark.parametrize("period", [1, 2, 3, 7])
+def test_a_method_that_goes_round_in_a_cycle_is_stopped(period):
+    @constrained.constrained_minimizer
+    def circling(f, con, x):
+        for k in itertools.count():
+            yield x + k % period
+
+    result = circling(lambda x: x @ x, [1.0, 2.0], Constraints(g=lambda x: 1 - x[0]))
+    assert result.status is Status.STALLED and result.nit < 50
