@@ -87,6 +87,8 @@ def examine(
         finding = (
             Finding.IRREGULAR if _nearly_dependent(balance) else Finding.UNBALANCED
         )
+    elif not final and _above_the_floor(model, gain):
+        finding = Finding.UNBALANCED
     elif _jacobian_is_wrong(con, balance):
         finding = Finding.WRONG_JACOBIAN
     elif (lower := lower_neighbor(f, con, model, distance)) is not None:
@@ -98,6 +100,14 @@ def examine(
     else:
         finding = Finding.MINIMUM
     return Examination(finding, model, kuhn_tucker, distance, lower)
+
+
+def _above_the_floor(model: TangentModel, gain: float) -> bool:
+    """Whether x is on the wall of a flat valley, where the height hides any slope."""
+    if gain <= 1e-3 * abs(model.value) + 1e-28 * model.terms.sum():
+        return False
+    stiff, _, flat = model.valley()
+    return bool(stiff.size and flat.size)
 
 
 def _nearly_dependent(balance: Balance) -> bool:
