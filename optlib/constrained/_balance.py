@@ -3,7 +3,7 @@
 import numpy as np
 
 from optlib.constrained._bounded_lstsq import bounded_lstsq
-from optlib.core._arrays import Vector
+from optlib.core._arrays import Vector, largest
 from optlib.core._kuhn_tucker import KuhnTucker, Linearization, Multipliers, residuals
 
 
@@ -75,7 +75,7 @@ class Balance:
         loose = np.flatnonzero(slack)
         products = np.zeros((loose.size, slack.size))
         products[np.arange(loose.size), loose] = slack[loose]
-        unit = np.abs(self.gradient).max() or 1.0
+        unit = largest(self.gradient) or 1.0
         return unit * bounded_lstsq(
             np.concatenate([self.normals.T, products]),
             np.concatenate([-self.gradient / unit, np.zeros(loose.size)]),

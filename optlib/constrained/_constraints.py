@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from optlib.constrained._sizes import Sizes
-from optlib.core._arrays import Matrix, Vector
+from optlib.core._arrays import Matrix, Vector, largest
 from optlib.core._checks import as_limits, as_vector, check_callable, check_size
 from optlib.core._functions import Function, Objective
 from optlib.core._kuhn_tucker import Linearization
@@ -111,6 +111,7 @@ class CountedConstraints:
         self.m = self.h.m + self.g.m
         check_size("the number of constraints", self.m, MAX_CONSTRAINTS, SPARSE_SOLVER)
         self.is_equality = np.arange(self.m) < self.h.m
+        self._floor = np.where(self.is_equality, -np.inf, 0.0)
         by_differences = self.h.by_differences or self.g.by_differences
         #: Gradients of unit length that are this close to dependent count as such.
         self.dependence = 1e-8 if by_differences else 1e-12
@@ -148,7 +149,7 @@ class CountedConstraints:
 
     def signed(self, values: Vector) -> Vector:
         """`values`, with the negative entries of inequalities set to zero."""
-        return np.where(self.is_equality, values, np.maximum(values, 0.0))
+        return np.maximum(values, self._floor)
 
     def violations(self, values: Vector) -> Vector:
         """By how much each of `values` breaks its constraint."""
@@ -157,10 +158,10 @@ class CountedConstraints:
     def infeasibility(self, x: Vector, size: Vector | None = None) -> float:
         """The largest violation, as the relative change in x that would mend it."""
         broken = self.violations(self.values(x))
-        if not broken.any():
+        if not np.count_nonzero(broken):
             return 0.0
         reach = np.abs(self.jacobian(x)) @ (self.sizes(x) if size is None else size)
-        worst = float((broken / (reach + broken))[broken != 0].max())
+        worst = largest((broken / (reach + broken))[broken != 0])
         return np.inf if np.isnan(worst) else worst
 
     def reach(self, x: Vector) -> Vector:
@@ -170,7 +171,7 @@ class CountedConstraints:
 
     def is_far(self, x: Vector) -> bool:
         """Whether x is so far out that the run has left every sane problem."""
-        return not np.abs(x).max() < self._far
+        return not largest(x) < self._far
 
     def falls_away(self, f: Objective, x: Vector, first: float) -> bool:
         """Whether a distant x is feasible, with f below `first` and still falling."""

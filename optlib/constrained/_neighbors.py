@@ -77,7 +77,7 @@ def lower_in_valley(
         return None
     # The slope along a face of minimizers is zero, and what is measured is rounding.
     level = min(f(start), model.value)
-    noise = 1e-6 * abs(level) + 1e-27 * model.terms.sum() + 1e-10 * np.abs(b.y).sum()
+    noise = 1e-6 * abs(level) + 1e-30 * model.terms.sum() + 1e-10 * np.abs(b.y).sum()
     noise += 2 * (slope(start) @ stiff) ** 2 @ (1 / curvatures)
     noise += 2 * np.abs(b.y * b.values).sum() + 30 * model.jitter
     return z if f(z) < level - noise else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from optlib.constrained._balance import Balance
 from optlib.constrained._constraints import CountedConstraints
-from optlib.core._arrays import Vector, norm
+from optlib.core._arrays import Vector, is_finite, largest, norm
 from optlib.core._functions import Objective
 from optlib.core._history import Iterate
 
@@ -57,10 +57,10 @@ class Reading:
 def survey(f: Objective, con: CountedConstraints, x: Vector) -> bool:
     """Show `con.sizes` the problem at x. False if some part of it is not finite."""
     values = np.concatenate([[f(x)], con.values(x)])
-    if not np.isfinite(values).all():
+    if not is_finite(values):
         return False
     jacobian = np.concatenate([[f.gradient(x)], con.jacobian(x)])
-    if not np.isfinite(jacobian).all():
+    if not is_finite(jacobian):
         return False
     con.sizes.observe(x, values, jacobian)
     return True
@@ -74,9 +74,9 @@ def read(f: Objective, con: CountedConstraints, point: Iterate) -> Reading:
         return Reading(point)
     size = con.sizes(x)
     balance = Balance(con.linearize(f, x), size, NEARBY, con.dependence)
-    products = np.abs(balance.y * balance.values)[~balance.is_equality].max(initial=0.0)
-    broken = con.violations(con.values(x)).max(initial=0.0)
-    point.optimality = max(np.abs(balance.residual / size).max(), products, broken)
+    products = largest((balance.y * balance.values)[~balance.is_equality])
+    broken = largest(con.signed(con.values(x)))
+    point.optimality = max(largest(balance.residual / size), products, broken)
     imbalance = max(norm(balance.residual), products)
     return Reading(point, balance, con.infeasibility(x, size), imbalance)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optlib.core._arrays import Matrix, Vector
+from optlib.core._arrays import Matrix, Vector, largest
 
 
 class Sizes:
@@ -46,15 +46,15 @@ class Sizes:
             self._values = np.abs(values)
         reach = _reach(slopes, seen, self._values)
         # A slope may be slight just here, or be rounding, so it is trusted only so far.
-        largest = max(seen.max(), 1.0)
-        if not reach.max() < 1e6 * largest:
+        most = max(largest(seen), 1.0)
+        if not largest(reach) < 1e6 * most:
             alone = np.isinf(reach) & (slopes * seen).any(axis=0)
-            reach = np.where(reach < 1e6 * largest, reach, np.where(alone, seen, 1.0))
-        self._reach = reach = np.minimum(np.minimum(reach, largest), self._width)
+            reach = np.where(reach < 1e6 * most, reach, np.where(alone, seen, 1.0))
+        self._reach = reach = np.minimum(np.minimum(reach, most), self._width)
         own = np.where(seen > 1e-8 * reach, seen, reach)
         self.typical = np.maximum(own, reach / 3)
         np.minimum(np.maximum(own, 1e-3 * reach), 1.0, out=self.floor)
-        if largest > 100:
+        if most > 100:
             # Large units, unlike a distant start, still show in the other variables.
             now = _reach(slopes, np.abs(x), np.zeros(values.size))
             now = np.minimum(np.where(np.isfinite(now), now, 0.0), self.typical)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dgeqp3
 
 from optlib.constrained._constraints import CountedConstraints
-from optlib.core._arrays import Matrix, Vector, norm
+from optlib.core._arrays import Matrix, Vector, largest, norm
 from optlib.core._driver import Stop
 from optlib.core._kuhn_tucker import Linearization
 from optlib.core._result import Status
@@ -43,7 +43,7 @@ class Subproblem:
         """Set up the program at a new point."""
         self._scale = self.con.sizes.scale(at.x)
         root = np.sqrt(B.diagonal())
-        self._unit = (root * self._scale).max()
+        self._unit = largest(root * self._scale)
         self._x_unit = x_unit = self._unit / root
         rows = np.concatenate([at.h_jac, at.g_jac]) * x_unit
         values = np.concatenate([at.h, at.g])
@@ -76,11 +76,11 @@ class Subproblem:
             return None
         z, y = found.x, np.concatenate([np.zeros(p), found.multipliers.ineq])
         y[kept] = last + found.multipliers.eq
-        left = self.con.violations(values + rows @ z).max(initial=0.0)
-        broken = self.con.violations(values).max(initial=0.0)
+        left = largest(self.con.signed(values + rows @ z))
+        broken = largest(self.con.signed(values))
         if left > 1e-12 + 1e-6 * (broken + norm(z)):
             return None
-        if broken > 0 and np.abs(z * self._x_unit / self._scale).max() > LONG_STEP:
+        if broken > 0 and largest(z * self._x_unit / self._scale) > LONG_STEP:
             return None
         if norm(y) > LARGE_MULTIPLIER * (norm(self._q) + norm(z)):
             return None

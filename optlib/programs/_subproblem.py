@@ -5,9 +5,9 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
+from scipy.linalg.lapack import dgesv, dgetrs
 
-from optlib.core._arrays import Matrix, Vector
+from optlib.core._arrays import Matrix, Vector, largest
 from optlib.core._driver import Stop
 from optlib.core._kuhn_tucker import Multipliers
 from optlib.core._result import Status
@@ -68,9 +68,11 @@ def _by_guessing(p: Program, working: Vector | None) -> Solution | None:
         K[:n, :n], K[n:, :n] = p.P, p.normals(members)
         K[:n, n:] = K[n:, :n].T
         side = np.concatenate([-p.q, p.rhs[members]])
-        *_, solved, singular = dgesv(K, side)
+        factors, pivots, solved, singular = dgesv(K, side)
         if singular:
             return None
+        # A short step is the small difference of large forces, and needs refining.
+        solved += dgetrs(factors, pivots, side - K @ solved)[0]
         x, w = solved[:n], np.zeros(held.size)
         w[members] = solved[n:]
         wrong = p.unequal & np.where(held, w < 0, p.apply(x) > p.rhs)
@@ -90,13 +92,13 @@ def _is_sound(p: Program, K: Matrix, solved: Vector, side: Vector) -> bool:
     """
     n = p.q.size
     x, terms = solved[:n], np.abs(K) @ np.abs(solved) + np.abs(side)
-    size = np.abs(x).max()
+    size = largest(x)
     terms[n:] += 1e-3 * size * np.abs(K[n:, :n]).max(axis=1)
     if not (np.abs(K @ solved - side) <= 1e-11 * terms).all():
         return False
-    costs, curving = p.gradient_terms(x), np.abs(p.gradient(x) - p.q)
-    balanced = terms[:n].max() <= 1e6 * costs.max()
-    return bool(balanced and costs.max() <= 1e6 * (curving + np.abs(p.q)).max())
+    cost = largest(p.gradient_terms(x))
+    net = largest(np.abs(p.gradient(x) - p.q) + np.abs(p.q))
+    return largest(terms[:n]) <= 1e6 * cost and cost <= 1e6 * net
 
 
 def pivot_to_end(p: Program) -> Point:

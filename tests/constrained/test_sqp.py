@@ -6,7 +6,6 @@ from scipy.optimize import brentq
 
 from optlib import Status, constrained, problems
 from optlib.constrained import Constraints
-from optlib.control import ControlProblem
 
 CIRCLE = Constraints(h=lambda x: x @ x - 1, h_jac=lambda x: 2 * x)
 
@@ -136,15 +135,14 @@ def test_the_floor_carries_a_joint_and_a_short_chain_cannot_reach():
 @pytest.mark.parametrize("horizon", [20, 60, 70])
 def test_no_success_on_the_wall_of_a_very_narrow_valley(horizon):
     """Unstable dynamics give the cost a condition number of about 1.5 ** 2N."""
-    problem = ControlProblem(
-        lambda x, u: 1.5 * x + u,
-        lambda x, u: x @ x + u @ u,
-        lambda x: x @ x,
-        x0=1,
-        horizon=horizon,
-    )
+    k = np.arange(horizon)
+    A, free = np.tril(1.5 ** (k[:, None] - k)), 1.5 ** (k + 1.0)
+
+    def cost(u):
+        states = free + A @ u
+        return 1 + states @ states + u @ u, 2 * (states @ A + u)
+
     least = (2.25 + np.sqrt(2.25**2 + 4)) / 2  # The root of Riccati's equation.
-    u0 = np.zeros(horizon)
-    result = constrained.sqp(problem.cost, u0, jac=problem.gradient, maxiter=300)
+    result = constrained.sqp(cost, np.zeros(horizon), jac=True, maxiter=300)
     assert result.fun < 2 * least
     assert not result.success or result.fun == pytest.approx(least, rel=1e-5)
