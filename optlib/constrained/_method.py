@@ -1,7 +1,7 @@
 """Turn a generator of iterates into a complete constrained minimizer."""
 
 from collections.abc import Callable
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol
 
 from optlib.constrained._constraints import Constraints, CountedConstraints
 from optlib.constrained._judge import ADVICE, KuhnTuckerJudge
@@ -9,10 +9,8 @@ from optlib.core._arrays import Vector
 from optlib.core._checks import as_vector
 from optlib.core._driver import Callback, Iterates, Stop, drive
 from optlib.core._functions import Function
-from optlib.core._method import beginning_at, default_maxiter, present_as
+from optlib.core._method import Steps, beginning_at, default_maxiter, present_as
 from optlib.core._result import Result, Status
-
-Steps: TypeAlias = Callable[..., Iterates]
 
 MAX_RESTARTS = 8
 

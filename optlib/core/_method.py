@@ -5,19 +5,22 @@ import inspect
 import math
 from collections.abc import Callable
 from itertools import chain
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_vector, unknown
-from optlib.core._driver import Callback, Iterates, Stop, drive
+from optlib.core._driver import Callback, Iterates, Judge, Stop, drive
 from optlib.core._functions import Function, Objective
 from optlib.core._history import Iterate
 from optlib.core._minimum import MinimumJudge
 from optlib.core._result import Result
 
 Solver = TypeVar("Solver", bound=Callable[..., Any])
+Steps: TypeAlias = Callable[..., Iterates]
+# The iterates of a run, their judge, and the default limit on their number.
+Plan: TypeAlias = tuple[Iterates, Judge, int]
 
 
 class Minimizer(Protocol):
@@ -78,6 +81,18 @@ def minimizer(steps: Callable[..., Iterates]) -> Minimizer:
     >>> result.success, result.x.round(5)
     (True, array([3.]))
     """
+    return with_judge(steps, _by_derivatives)
+
+
+def _by_derivatives(
+    steps: Steps, f: Objective, x: Vector, tol: float | None, gtol: float | None
+) -> Plan:
+    iterates = from_start(f, x, steps(f, x.copy()))
+    return iterates, MinimumJudge(f, tol, gtol), default_maxiter(x.size)
+
+
+def with_judge(steps: Steps, plan: Callable[..., Plan]) -> Minimizer:
+    """A minimizer whose run is set up by ``plan(steps, f, x, tol, gtol)``."""
 
     def run(
         fun: Function,
@@ -94,11 +109,13 @@ def minimizer(steps: Callable[..., Iterates]) -> Minimizer:
     ) -> Result:
         x = as_vector("x0", x0)
         f = Objective(fun, x, jac=jac, hess=hess)
+        chosen = functools.partial(steps, **options)
+        iterates, judge, limit = plan(chosen, f, x, tol, gtol)
         return drive(
-            from_start(f, x, steps(f, x.copy(), **options)),
-            MinimumJudge(f, tol, gtol),
+            iterates,
+            judge,
             name=steps.__name__,
-            maxiter=default_maxiter(x.size) if maxiter is None else maxiter,
+            maxiter=limit if maxiter is None else maxiter,
             history=history,
             callback=callback,
         )

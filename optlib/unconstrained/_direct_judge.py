@@ -5,18 +5,17 @@ when to look. The verdict rests on values of f that the judge takes for itself.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from optlib.core._arrays import EPS, Vector, norm
-from optlib.core._checks import as_positive, as_vector, check_size
-from optlib.core._driver import Callback, Iterates, Judge, Stop, drive
-from optlib.core._functions import Function, Objective, non_finite, unbounded
+from optlib.core._checks import as_positive, check_size
+from optlib.core._driver import Judge, Stop
+from optlib.core._functions import Objective, non_finite, unbounded
 from optlib.core._history import Iterate
-from optlib.core._method import Minimizer, default_maxiter, present_as
-from optlib.core._result import Result, Status
+from optlib.core._method import Minimizer, Plan, Steps, default_maxiter, with_judge
+from optlib.core._result import Status
 from optlib.unconstrained._poll import Inconclusive, LowerPoint, Poll
 
 DEFAULT_TOL = 1e-7
@@ -25,37 +24,18 @@ MAX_VARIABLES = 200
 POLL_RADIUS = 10
 
 
-def direct_search(steps: Callable[..., Iterates]) -> Minimizer:
+def direct_search(steps: Steps) -> Minimizer:
     """Like `minimizer`, for a generator ``steps(f, x, tol)`` of a simplex's moves."""
+    return with_judge(steps, _by_values)
 
-    def run(
-        fun: Function,
-        x0: Any,
-        *,
-        jac: Function | bool | None = None,
-        hess: Function | None = None,
-        tol: float | None = None,
-        gtol: float | None = None,
-        maxiter: int | None = None,
-        history: bool = True,
-        callback: Callback | None = None,
-        **options: Any,
-    ) -> Result:
-        x = as_vector("x0", x0)
-        check_size("the length of x0", x.size, MAX_VARIABLES, "use bfgs or l-bfgs")
-        f = Objective(fun, x, jac=jac, hess=hess)
-        judge = ValueJudge(f, x, tol, gtol)
-        return drive(
-            steps(f, x, judge.tol, **options),
-            judge,
-            name=steps.__name__,
-            # A move costs one or two values of f, where a gradient would cost n.
-            maxiter=2 * default_maxiter(x.size**2) if maxiter is None else maxiter,
-            history=history,
-            callback=callback,
-        )
 
-    return present_as(steps, run)
+def _by_values(
+    steps: Steps, f: Objective, x: Vector, tol: float | None, gtol: float | None
+) -> Plan:
+    check_size("the length of x0", x.size, MAX_VARIABLES, "use bfgs or l-bfgs")
+    judge = ValueJudge(f, x, tol, gtol)
+    # A move costs one or two values of f, where a gradient would cost n.
+    return steps(f, x, judge.tol), judge, 2 * default_maxiter(x.size**2)
 
 
 class ValueJudge(Judge):
