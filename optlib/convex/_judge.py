@@ -14,7 +14,7 @@ import numpy as np
 
 from optlib.convex._certificate import Certificate, Probes
 from optlib.convex._oracle import OBJECTIVE, Oracle
-from optlib.core._arrays import EPS, norm
+from optlib.core._arrays import EPS, largest, norm
 from optlib.core._checks import as_positive
 from optlib.core._driver import Iterates, Judge, Stop
 from optlib.core._functions import non_finite, unbounded
@@ -118,7 +118,8 @@ class GapJudge(Judge):
             multipliers = self._certificate.multipliers()
             size = oracle.size(x)
             fields["bound"] = float(min(self._bound, oracle.upper))
-            fields["optimality"] = oracle.upper - fields["bound"]
+            broken = largest(oracle.con.signed(oracle.con.values(x)))
+            fields["optimality"] = max(oracle.upper - fields["bound"], broken)
             fields["multipliers"] = multipliers
             fields["kuhn_tucker"] = residuals(
                 oracle.con.linearize(oracle.f, x),

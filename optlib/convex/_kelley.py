@@ -92,8 +92,9 @@ def kelley(
     Returns
     -------
     Result
-        `x` is the best feasible point, `bound` a lower bound on the minimum, and
-        `optimality` the gap between them. Success rests on that gap. `multipliers`
+        `x` is the best point that is feasible within `tol`, and `bound` a lower bound
+        on the minimum. Success rests on the gap between them. `optimality` is that
+        gap, or the largest violation at `x` if that is more. `multipliers`
         are the weights that prove the bound. `kuhn_tucker` uses the one subgradient
         that `jac` gives at x, so its stationarity is about √tol for a smooth problem
         and need not be small at a kink. The history has the notes ``"lower"`` (the

@@ -153,3 +153,12 @@ def test_a_region_that_misses_the_minimizer_is_widened(method):
 def test_overflow_at_a_center_is_cut_away():
     result = convex.ellipsoid_method(lambda x: np.cosh(x - 1).sum(), [0, 0], radius=1e4)
     assert result.success and np.allclose(result.x, 1, atol=1e-3)
+
+
+def test_optimality_shows_a_violation_that_the_tolerance_forgave():
+    ball = Constraints(g=lambda x: x @ x - 1, g_jac=lambda x: 2 * x)
+    slope = np.array([1.0, 2.0, 3.0])
+    result = convex.kelley(
+        lambda x: (slope @ x, slope), np.zeros(3), ball, jac=True, radius=3, tol=1e-3
+    )
+    assert result.success and result.optimality >= ball.violation(result.x) > 0
