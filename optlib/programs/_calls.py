@@ -10,6 +10,14 @@ from optlib.programs._interior_point import interior_point, solve_interior
 from optlib.programs._program import linear_program
 from optlib.programs._simplex import simplex
 
+# SciPy's names for its own members of the same families.
+ALIASES = {
+    "highs": "simplex",
+    "highs-ds": "simplex",
+    "revised simplex": "simplex",
+    "highs-ipm": "interior-point",
+}
+
 
 def linprog(
     c: Any,
@@ -39,7 +47,8 @@ def linprog(
         SciPy the default is x ≥ 0, and so is ``bounds=None``.
     method : {"simplex", "interior-point"}
         The simplex method ends on an extreme point. The interior-point method takes
-        far fewer iterations, but each costs more.
+        far fewer iterations, but each costs more. SciPy's "highs", "highs-ds" and
+        "revised simplex" stand for the first, and "highs-ipm" for the second.
     maxiter : int, optional
         The limit on iterations. By default it is 1000 plus 50 for each variable and
         row, or 200 for the interior-point method.
@@ -69,7 +78,8 @@ def linprog(
     array([1., 1.])
     """
     data = {"A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq, "bounds": bounds}
-    if choose("method", method, ("simplex", "interior-point")) == "simplex":
+    name = ALIASES.get(method.lower(), method) if isinstance(method, str) else method
+    if choose("method", name, ("simplex", "interior-point")) == "simplex":
         return simplex(c, **data, maxiter=maxiter, history=history, callback=callback)
     return solve_interior(linear_program(c, **data), maxiter, history, callback)
 

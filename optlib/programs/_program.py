@@ -150,8 +150,8 @@ def quadratic_program(
     hessian = None if P is None else as_symmetric("P", P, cost.size)
     if hessian is None or not hessian.any():
         hessian = None
-    else:
-        _check_convex(hessian)
+    elif not _is_semidefinite(hessian, 1e-8):
+        hessian = _without_rounding(hessian, P)
     return Program(hessian, cost, *rows, *as_limits(lb, ub, cost.size))
 
 
@@ -177,12 +177,25 @@ def _stack(n: int, *blocks: tuple[str, Any, str, Any]) -> tuple[Matrix, Vector, 
     return np.vstack(matrices), np.concatenate(vectors), vectors[0].size
 
 
-def _check_convex(P: Matrix) -> None:
-    """Refuse a P that is further from semidefinite than rounding can explain."""
-    allowance = 1e-8 * np.abs(P.diagonal()) + len(P) * EPS * np.abs(P).max()
-    if dpotrf(P + np.diag(allowance))[1] != 0:
+def _is_semidefinite(P: Matrix, error: float) -> bool:
+    """Whether P is semidefinite, but for this relative error in its diagonal."""
+    allowance = error * np.abs(P.diagonal()) + len(P) * EPS * np.abs(P).max()
+    return bool(dpotrf(P + np.diag(allowance))[1] == 0)
+
+
+def _without_rounding(P: Matrix, given: Any) -> Matrix:
+    """P less the negative eigenvalues that single precision has put into it.
+
+    A P that is further from semidefinite than that can explain is refused.
+    """
+    single = (given if hasattr(given, "dtype") else np.asarray(given)).dtype == "f4"
+    if not (single and _is_semidefinite(P, 2 * len(P) * np.finfo("f4").eps.item())):
         raise ValueError(
             f"P has the eigenvalue {np.linalg.eigvalsh(P)[0]:.3g}, so the program is "
             "not convex; expected a positive semidefinite matrix. For a local "
             "minimizer, use optlib.minimize"
         )
+    scale = np.sqrt(np.where(P.diagonal() > 0, P.diagonal(), 1.0))
+    values, vectors = np.linalg.eigh(P / scale / scale[:, None])
+    root = scale[:, None] * vectors * np.sqrt(values.clip(min=0.0))
+    return root @ root.T

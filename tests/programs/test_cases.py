@@ -226,3 +226,27 @@ def test_coefficients_that_cancel_do_not_excuse_a_violation(method, degree, poin
         result = solve_qp(None, c, G, h)
     assert result.success or degree > 12
     assert not result.success or result.fun == pytest.approx(best, rel=1e-4)
+
+
+@qp_methods
+@pytest.mark.parametrize("seed", range(4))
+def test_a_singular_covariance_in_single_precision_is_convex(method, seed):
+    rng = np.random.default_rng(seed)
+    returns = rng.normal(size=(8, 20)) * rng.uniform(0.1, 10, 20)
+    single = returns.astype(np.float32)
+    data = {"q": -rng.random(20), "A": np.ones((1, 20)), "b": [1], "lb": 0}
+    exact = solve_qp(returns.T @ returns, **data, method=method)
+    result = solve_qp(single.T @ single, **data, method=method)
+    assert exact.success and result.success
+    assert result.fun == pytest.approx(exact.fun, abs=1e-4)
+    with pytest.raises(ValueError, match="not convex"):
+        solve_qp(single.T @ single - np.float32(0.1 * np.eye(20)), **data)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [("highs", "simplex"), ("HiGHS-ds", "simplex"), ("highs-ipm", "interior-point")],
+)
+def test_scipys_names_choose_the_method_of_the_same_family(theirs, ours):
+    result, named = (linprog(**BEALE, method=name) for name in (theirs, ours))
+    assert result.success and (result.method, result.nit) == (named.method, named.nit)
