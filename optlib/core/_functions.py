@@ -33,9 +33,12 @@ def _no_value() -> float:
 class _Known:
     """What has been computed at one point."""
 
-    key = b""
-    value: Any = None
-    derivative: Any = None
+    __slots__ = ("derivative", "key", "value")
+
+    def __init__(self, key: bytes) -> None:
+        self.key = key
+        self.value: Any = None
+        self.derivative: Any = None
 
 
 class Counted:
@@ -56,7 +59,7 @@ class Counted:
         self._paired = jac is True
         self._recent: deque[_Known] = deque(maxlen=4)
         self._keys: deque[bytes] = deque(maxlen=4)  # Theirs, for a quick search.
-        self._last = _Known()
+        self._last = _Known(b"")
         self.by_differences = self._jac is None and not self._paired
         self.n = x0.size
         self.size = typical_size(x0)
@@ -70,8 +73,7 @@ class Counted:
         if key in self._keys:
             known = self._recent[self._keys.index(key)]
         else:
-            known = _Known()
-            known.key = key
+            known = _Known(key)
             self._recent.appendleft(known)
             self._keys.appendleft(key)
         self._last = known

@@ -116,14 +116,14 @@ class Survey:
         if self.valley is not None and not curvature:
             rise = partial(self.valley.floor, level=self.slack)
         for t in self._outward(v):
-            up, down = rise(t * v), rise(-t * v)
+            up, down = rise(move := t * v), rise(-move)
             if math.isnan(up + down):  # The valley has curved out of reach.
                 return Shape.FALLS if np.fmin(up, down) < -self.slack else Shape.BOWL
             shape = self._classify(up, down, curvature * t * t)
             if shape is Shape.FALLS or max(up, down) > self.slack:
                 break
         if shape is Shape.SHELF:
-            ground = self._level_ground(t * v if up > down else -t * v, rise)
+            ground = self._level_ground(move if up > down else -move, rise)
             if ground is not Shape.SHELF:
                 return ground
         expected = Shape.FALLS if curvature < 0 else Shape.BOWL
@@ -131,12 +131,12 @@ class Survey:
             t_new = t / STRIDE
             if t_new < self._shortest(v) or abs(curvature) * t_new**2 < self.rounding:
                 break
-            t, up, down = t_new, rise(t_new * v), rise(-t_new * v)
+            t, up, down = t_new, rise(move := t_new * v), rise(-move)
             shape = self._classify(up, down, curvature * t * t)
-        if shape is Shape.BOWL and self._slopes(t * v, up, down):
+        if shape is Shape.BOWL and self._slopes(move, up, down):
             return Shape.SLOPES
         steep = shape is Shape.BOWL and up + down > 3 * curvature * t * t
-        if steep and self._dips(t * v, up + down):
+        if steep and self._dips(move, up + down):
             return Shape.FALLS
         return shape
 

@@ -33,7 +33,7 @@ def secant_cycle(
     f: Objective, x: Vector, update: Update, search: Search, scaling: str, cone: float
 ) -> Points:
     """Steps along −S g, where S learns the inverse Hessian from each of them."""
-    S, first = np.eye(x.size), True
+    S, first = np.eye(x.size, order="F"), True
     g = f.gradient(x)
     while in_cone(phi := f.along(x, -S.dot(g)), cone):
         a = search(phi, None if first else 1.0)
@@ -55,7 +55,7 @@ def rescale(S: Matrix, q: Vector, pq: float, best: float, scaling: str) -> Matri
     `best` is where the last line has its minimum, if it is a parabola. That would be
     at 1 if S were right, and costs no product by S.
     """
-    if scaling == "up" and best > 1:
+    if scaling == "up" and best > 1.5:
         return best**0.5 * S  # Halfway: one line says little about the others.
     if scaling == "always" and (qSq := dot(q, S.dot(q))) > 0:
         return pq / qSq * S
@@ -128,7 +128,7 @@ def quasi_newton(
         self-scaling method. "first" does it once in each cycle, which frees the run
         from the units of f. "up" errs on the large side, which the updates mend
         sooner: it starts from a generous multiple of I, and whenever the best step
-        along a line proves to be above 1, it multiplies S by its square root.
+        along a line proves to be above 1.5, it multiplies S by its square root.
     restart : int, optional
         Return to S = I after this many steps.
     cone : float

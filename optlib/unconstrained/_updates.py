@@ -58,7 +58,7 @@ def bfgs_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
     >>> bfgs_update(np.eye(2), p, q) @ q
     array([1., 0.])
     """
-    return bfgs_in_place(np.array(S, dtype=float), p, q)
+    return bfgs_in_place(np.array(S, dtype=float, order="F"), p, q)
 
 
 def broyden_update(S: Matrix, p: Vector, q: Vector, *, phi: float = 0.5) -> Matrix:
@@ -76,8 +76,8 @@ def broyden_update(S: Matrix, p: Vector, q: Vector, *, phi: float = 0.5) -> Matr
 
 
 def add_symmetric(S: Matrix, c: float, u: Vector, v: Vector) -> Matrix:
-    """S + c (u vᵀ + v uᵀ) in place. BLAS stores by columns, so it is handed Sᵀ."""
+    """S + c (u vᵀ + v uᵀ) in place, for an S that is stored by columns."""
     # Two strides, the matrix, and leave to overwrite. By keyword they cost a quarter
     # of a small update.
-    transposed = dger(c, u, v, 1, 1, S.T, True, True, True)
-    return dger(c, v, u, 1, 1, transposed, True, True, True).T
+    S = dger(c, u, v, 1, 1, S, True, True, True)
+    return dger(c, v, u, 1, 1, S, True, True, True)
