@@ -15,6 +15,9 @@ from optlib.core._driver import Iterates
 from optlib.core._functions import Objective
 from optlib.core._history import Iterate
 
+# The inner problems are solved no better than this, so a larger c would not help.
+NOISE = 1e-10
+
 
 @constrained_minimizer
 @with_restarts
@@ -156,7 +159,7 @@ def augmented_lagrangian(
         if not inner.ran_away:
             new = con.signed(y + c * inner.values(x))  # λ + c h, and max(0, μ + c g)
             change = norm(new - y) / c
-            y, slow, last = new, change > max(last / 4, 1e-14), change
+            y, slow, last = new, change > max(last / 4, NOISE), change
         yield Iterate(x, weight=c, multipliers=inner.multipliers(y))
         if slow:
             c *= growth
