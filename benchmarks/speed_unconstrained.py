@@ -50,7 +50,7 @@ def _coursework() -> Table:
         jac = None if method == "Nelder-Mead" else p.jac
         ours = partial(optlib.minimize, p.fun, p.x0, method=method, jac=jac)
         theirs = matched_peer(method, np.abs(ours().x - p.solution).max())
-        times = race(ours, theirs, rounds=200)
+        times = race(ours, theirs, rounds=1000)
         rows.append(_row(f"{method}, Rosenbrock", times, COURSEWORK[method][1]))
     runners = [
         partial(minimize, *valleys(1000), jac=True, options={"maxiter": 30})
@@ -103,10 +103,20 @@ def _limited_memory(n: int) -> tuple[Runner, Runner]:
     )
 
 
+def _tridiagonal(n: int) -> tuple[Any, Vector]:
+    Q = scipy.sparse.diags([-1, 2.04, -1], [-1, 0, 1], shape=(n, n), format="csr")
+    return Q, np.random.default_rng(0).standard_normal(n)
+
+
+def _growth_of_a_product(sizes: tuple[int, ...]) -> float:
+    """The time of Q b at the last size over that at the first."""
+    times = [race(partial(Q.dot, b), rounds=20)[0] for Q, b in map(_tridiagonal, sizes)]
+    return times[-1] / times[0]
+
+
 def _linear(n: int) -> tuple[Runner, Runner]:
     """The same for a tridiagonal system whose condition number is 101."""
-    Q = scipy.sparse.diags([-1, 2.04, -1], [-1, 0, 1], shape=(n, n), format="csr")
-    b = np.random.default_rng(0).standard_normal(n)
+    Q, b = _tridiagonal(n)
 
     def ours() -> int:
         result = linalg.linear_cg(Q, b, history=False)
@@ -145,25 +155,20 @@ def _large(sizes: tuple[int, ...] = (10**5, 10**6)) -> Table:
     for name, n in progress("speed", cases, lambda case: f"{case[0]}, n = {case[1]}"):
         ours, theirs = work[name](n)
         mine, peer = race(ours, theirs, rounds=3)
-        (nit, memory), (_, peer_memory) = _peak(ours), _peak(theirs)
+        (nit, memory), (peer_nit, peer_memory) = _peak(ours), _peak(theirs)
         times = [f"{mine:.3g}", f"{peer:.3g}", f"{mine / peer:.2f}"]
-        memories = [f"{memory:.0f}", f"{peer_memory:.0f}"]
+        each = f"{1e3 * mine / nit:.3g} / {1e3 * peer / peer_nit:.3g}"
         rows.append(
-            [f"{name}, n = {n:,}", *times, f"{1e3 * mine / nit:.3g}", *memories]
+            [f"{name}, n = {n:,}", *times, each, f"{memory:.0f} / {peer_memory:.0f}"]
         )
     return Table(
         "Large problems, with history off",
-        [
-            "work",
-            "optlib (s)",
-            "SciPy (s)",
-            "ratio",
-            "optlib (ms per iteration)",
-            "optlib (MB)",
-            "SciPy (MB)",
-        ],
+        ["work", "optlib (s)", "SciPy (s)", "ratio", "ms per iteration", "MB"],
         rows,
-        "The target is a ratio of at most 1, with time per iteration and memory in "
-        "proportion to n. L-BFGS solves n / 2 Rosenbrock valleys to 1e-5 or better, "
-        "and linear CG a tridiagonal system to a relative residual of 1e-10.",
+        "Pairs are optlib / SciPy. The target is a ratio of at most 1, with time per "
+        "iteration and memory in proportion to n. Time grows somewhat faster once the "
+        "vectors outgrow the processor's cache: a bare product of the sparse matrix "
+        f"takes {_growth_of_a_product(sizes):.0f} times as long at the larger size. "
+        "L-BFGS solves n / 2 Rosenbrock valleys to 1e-5 or better, and linear CG a "
+        "tridiagonal system to a relative residual of 1e-10.",
     )
