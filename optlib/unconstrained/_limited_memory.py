@@ -39,8 +39,9 @@ def limited_cycle(
     pairs: Pairs = deque(maxlen=memory)
     g, gamma = f.gradient(x), 1.0
     while True:
-        phi = f.along(x, two_loops(pairs, gamma, g))
-        x, p = phi.move(search(phi, 1.0 if pairs else None))
+        line = f.along(x, two_loops(pairs, gamma, g))
+        a = search(line, 1.0 if pairs else None)
+        x, p = line.move(a)  # x + p, and the step p.
         g, g_old = f.gradient(x), g
         q = g - g_old
         if (pq := p.dot(q)) > 0:

@@ -35,16 +35,17 @@ def secant_cycle(
     """Steps along −S g, where S learns the inverse Hessian from each of them."""
     S, first = np.eye(x.size, order="F"), True
     g = f.gradient(x)
-    while in_cone(phi := f.along(x, -S.dot(g)), cone):
-        a = search(phi, None if first else 1.0)
-        x, p = phi.move(a)  # The step is p = −a S g.
+    while in_cone(line := f.along(x, -S.dot(g)), cone):
+        a = search(line, None if first else 1.0)
+        x, p = line.move(a)  # x + p, and the step p = −a S g.
         g, g_old = f.gradient(x), g
         q = g - g_old
         if (pq := dot(p, q)) > 0:  # Otherwise no positive definite S has S q = p.
             if first:
                 S, first = start(S, x, g, p, q, scaling), False
             else:
-                S = rescale(S, q, pq, -a * a * phi.slope0 / pq, scaling)
+                best = -a * a * line.slope0 / pq  # The best a, on a parabola.
+                S = rescale(S, q, pq, best, scaling)
             S = update(S, p, q)
         yield x
 
