@@ -1,11 +1,15 @@
 """What a reader does: drag, press keys, open the menu, search, print and download."""
 
+import io
+
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
+from PIL import Image
 from playwright.sync_api import expect
 
-from tools.browser import open_page
+from tools.browser import open_page, unfold
 
 CHAPTER = "book/foundations/fixed-points"
 
@@ -93,3 +97,17 @@ def test_the_download_runs_by_itself(built, tmp_path, monkeypatch):
     outputs = [out for cell in notebook.cells for out in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
     assert kinds.count("application/vnd.jupyter.widget-view+json") == 2
+
+
+def test_no_ink_of_a_formula_is_clipped(desktop, site):
+    """The bar of a transpose is the first thing to go."""
+
+    def picture():
+        png = desktop.locator("article").first.screenshot()
+        return np.asarray(Image.open(io.BytesIO(png)).convert("L"), dtype=int)
+
+    open_page(desktop, f"{site}/book/unconstrained/quasi-newton.html")
+    unfold(desktop, code=False)
+    shown = picture()
+    desktop.add_style_tag(content=".math, mjx-container {overflow: visible !important}")
+    assert np.abs(picture() - shown).max() < 60
