@@ -50,8 +50,8 @@ class History:
 
     def _record(self, point: Iterate) -> None:
         """Keep `point`, safe from a method that later updates a note in place."""
-        for name in point.notes:
-            if isinstance(note := point.notes[name], np.ndarray):
+        for name, note in point.notes.items():
+            if isinstance(note, np.ndarray):
                 point.notes[name] = note.copy()
         self._points.append(point)
 
