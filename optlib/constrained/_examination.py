@@ -19,7 +19,7 @@ from optlib.constrained._balance import Balance
 from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._neighbors import lower_in_valley, lower_neighbor
 from optlib.constrained._tangent import TangentModel
-from optlib.core._arrays import EPS, Vector
+from optlib.core._arrays import EPS, Vector, largest
 from optlib.core._curvature import generic_direction
 from optlib.core._functions import Objective
 from optlib.core._kuhn_tucker import KuhnTucker
@@ -112,7 +112,7 @@ def _above_the_floor(model: TangentModel, gain: float) -> bool:
 
 def _nearly_dependent(balance: Balance) -> bool:
     """Whether the multipliers exceed a hundred thousand times the gradient."""
-    return np.abs(balance.y).max(initial=0.0) > 1e5 * np.abs(balance.gradient).max()
+    return largest(balance.y) > 1e5 * largest(balance.gradient)
 
 
 def _jacobian_is_wrong(con: CountedConstraints, balance: Balance) -> bool:

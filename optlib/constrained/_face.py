@@ -8,7 +8,7 @@ import numpy as np
 from optlib.constrained._bounded_lstsq import bounded_lstsq, shortest_solution
 from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._restoration import restore
-from optlib.core._arrays import EPS, Matrix, Vector, norm
+from optlib.core._arrays import EPS, Matrix, Vector, largest, norm
 from optlib.core._driver import Stop
 from optlib.core._result import Status
 
@@ -139,7 +139,7 @@ class Face:
         terms, last = self.terms(y)[self.working], np.inf
         for _ in range(100):
             errors = self.values(y)[self.working] - self._levels
-            error = np.abs(errors / terms).max(initial=0.0)
+            error = largest(errors / terms)
             if error <= 2 * EPS or not error < last * (0.9 if error < ACTIVE else 0.5):
                 break
             y, last = y - self.inverse @ errors, error

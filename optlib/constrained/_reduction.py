@@ -11,7 +11,7 @@ from scipy.linalg import qr
 
 from optlib.constrained._constraints import Constraints, CountedConstraints
 from optlib.constrained._method import constrained_minimizer, with_restarts
-from optlib.core._arrays import EPS, Matrix, Vector, norm
+from optlib.core._arrays import EPS, Matrix, Vector, largest, norm
 from optlib.core._checks import as_matrix, as_vector
 from optlib.core._driver import Iterates, Stop
 from optlib.core._functions import Function, Objective
@@ -28,7 +28,7 @@ Parametrize: TypeAlias = Callable[[Matrix, Vector], tuple[Vector, Matrix]]
 def by_null_space(A: Matrix, b: Vector) -> tuple[Vector, Matrix]:
     """The shortest solution p = A⁺b, and an orthonormal basis Z of the null space."""
     p = lstsq(A, b)
-    if np.abs(excess(A, b, p)).max(initial=0.0) > 1e-10:  # Is A A⁺b = b?
+    if largest(excess(A, b, p)) > 1e-10:  # Is A A⁺b = b?
         raise Stop(Status.INFEASIBLE, "The rows of Ax = b contradict each other.")
     return p, null_space(A)
 

@@ -5,7 +5,7 @@ import numpy as np
 from optlib.constrained._balance import Balance
 from optlib.constrained._bounded_lstsq import shortest_solution
 from optlib.constrained._constraints import CountedConstraints
-from optlib.core._arrays import EPS, Matrix, Vector
+from optlib.core._arrays import EPS, Matrix, Vector, largest
 from optlib.core._curvature import generic_direction
 from optlib.core._differences import RELATIVE_STEP
 from optlib.core._functions import Objective
@@ -54,7 +54,7 @@ def _jitter(f: Objective, con: CountedConstraints, x: Vector, size: Vector) -> f
     wiggle = 3e-14 * size * generic_direction(x.size)
     points = [con.clip(x + k * wiggle) for k in (-1.7, -1.0, 0.6, 1.3)]
     misses = np.array([f.sample(z) - f(x) - f.gradient(x) @ (z - x) for z in points])
-    return float(np.abs(misses[np.isfinite(misses)]).max(initial=0.0))
+    return largest(misses[np.isfinite(misses)])
 
 
 class TangentModel:
@@ -113,7 +113,7 @@ class TangentModel:
     def valley(self) -> tuple[Matrix, Vector, Matrix]:
         """The stiff directions, their curvatures, and those too flat to measure."""
         values, V = self.curvatures(self.binding())
-        stiff = values > 1e-7 * np.abs(values).max(initial=0.0)
+        stiff = values > 1e-7 * largest(values)
         return V[:, stiff], values[stiff], V[:, ~stiff]
 
     def binding(self) -> Vector:

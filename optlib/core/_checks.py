@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from optlib.core._arrays import Matrix, Vector, is_finite
+from optlib.core._arrays import Matrix, Vector, is_finite, largest
 
 # One dense matrix of this many entries takes 800 MB.
 MAX_DENSE_ENTRIES = 10**8
@@ -110,8 +110,8 @@ def as_symmetric(name: str, value: Any, size: int | None = None) -> Matrix:
     array = as_matrix(name, value, size, size)
     if array.shape[0] != array.shape[1]:
         raise ValueError(f"{name} has shape {array.shape}; expected a square matrix")
-    gap = np.abs(array - array.T).max(initial=0.0)
-    if gap > 1e-6 * np.abs(array).max(initial=0.0):
+    gap = largest(array - array.T)
+    if gap > 1e-6 * largest(array):
         raise ValueError(
             f"{name} differs from its transpose by {gap:.3g}; "
             "expected a symmetric matrix"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optlib.core._arrays import Matrix, Vector
+from optlib.core._arrays import Matrix, Vector, largest
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -97,7 +97,7 @@ def residuals(
     mu = np.concatenate([m.ineq, m.lower, m.upper])
     h_reach = np.abs(at.h_jac) @ size
     g_reach = np.concatenate([np.abs(at.g_jac) @ size, size, size])
-    unit = _largest(np.maximum(np.abs(at.gradient), gradient_size) * size)
+    unit = _worst(np.maximum(np.abs(at.gradient), gradient_size) * size)
 
     balance = at.gradient + m.eq @ at.h_jac + m.ineq @ at.g_jac - m.lower + m.upper
     violation = np.concatenate([np.abs(at.h), np.maximum(g, 0.0)])
@@ -110,21 +110,21 @@ def residuals(
         _ratio(negative * g_reach, unit),
     ]
     return KuhnTucker(
-        stationarity=_largest(np.abs(balance)),
-        feasibility=_largest(violation),
-        complementarity=_largest(products),
-        sign=_largest(negative),
-        error=_largest(np.array(relative)),
+        stationarity=_worst(balance),
+        feasibility=_worst(violation),
+        complementarity=_worst(products),
+        sign=_worst(negative),
+        error=_worst(np.array(relative)),
     )
 
 
-def _largest(values: Vector) -> float:
-    """The largest entry, where NaN counts as infinite and nothing as zero."""
-    top = float(values.max(initial=0.0))
+def _worst(values: Vector) -> float:
+    """The largest absolute entry, where NaN counts as infinite."""
+    top = largest(values)
     return np.inf if np.isnan(top) else top
 
 
 def _ratio(residual: Vector, scale: Vector | float) -> float:
     """The largest residual / scale, where 0 / 0 is 0."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return _largest(np.where(residual == 0, 0.0, residual / scale))
+        return _worst(np.where(residual == 0, 0.0, residual / scale))

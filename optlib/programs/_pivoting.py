@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optlib.core._arrays import Vector
+from optlib.core._arrays import Vector, largest
 from optlib.programs._tableau import Tableau
 
 RULES = ("steepest-edge", "dantzig", "bland")
@@ -51,9 +51,7 @@ class PivotRule:
         can_move = np.where(reduced < 0, values < high, values > low) & (low < high)
         gain = np.abs(reduced) * can_move
         slope = gain / np.sqrt(1 + np.einsum("ij,ij->j", t.T, t.T))
-        slope[slope <= 1e-13 * t.leniency * np.abs(cost[t.basic]).max(initial=0.0)] = (
-            0.0
-        )
+        slope[slope <= 1e-13 * t.leniency * largest(cost[t.basic])] = 0.0
         if not slope.any():
             return None
         if self.name == "bland":

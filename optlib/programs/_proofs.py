@@ -10,7 +10,7 @@ excuse anything, and a run that diverges would pass for solved.
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Vector
+from optlib.core._arrays import EPS, Vector, largest
 from optlib.programs._program import Program
 
 TOLERANCE = 1e-8
@@ -53,9 +53,9 @@ def infeasibility_proof(p: Program, w: Vector) -> Vector | None:
     """Weights that add the constraints up to 0 ≤ −1, if the rows' weights in w do."""
     m = p.b.size
     y = with_signs(p, w)[:m]
-    y = np.where(np.abs(y) > 1e-14 * np.abs(y).max(initial=0.0), y, 0.0)
+    y = np.where(np.abs(y) > 1e-14 * largest(y), y, 0.0)
     left = y @ p.A
-    noise = 1e-11 * (np.abs(y) @ p.magnitudes[1]) + 1e-14 * np.abs(y).max(initial=0.0)
+    noise = 1e-11 * (np.abs(y) @ p.magnitudes[1]) + 1e-14 * largest(y)
     left[np.abs(left) <= noise] = 0.0
     # The bounds must cancel what the rows leave. A missing one adds infinity.
     proof = np.concatenate([y, np.maximum(left, 0.0), np.maximum(-left, 0.0)])
