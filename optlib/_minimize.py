@@ -64,7 +64,7 @@ def minimize(
         as one made with `optlib.core.minimizer`.
     jac, hess : callable, optional
         The gradient and the Hessian. One that is missing, or that names any of
-        SciPy's difference schemes, comes from central differences. ``jac=True``
+        SciPy's difference schemes, comes from finite differences. ``jac=True``
         says that `fun` returns the pair (value, gradient).
     bounds : sequence of pairs, or Bounds
         (lower, upper) for each variable, where None means no bound. No function is
@@ -79,8 +79,9 @@ def minimize(
         Called with each new x, or with an object that holds `x` and `fun` if its
         parameter is named `intermediate_result`. It may raise `StopIteration`.
     options : dict, optional
-        `maxiter`; ``history=False`` for large problems; ``disp=True`` to print the
-        result; and any keyword of the method's own function.
+        `maxiter`; ``max_restarts=0`` to leave every step to the method;
+        ``history=False`` for large problems; ``disp=True`` to print the result; and
+        any keyword of the method's own function.
 
     Returns
     -------

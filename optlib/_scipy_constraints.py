@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import (
     as_bounds,
@@ -19,6 +18,7 @@ from optlib.core._checks import (
     choose,
     unknown,
 )
+from optlib.core._constraints import Constraints
 from optlib.core._functions import Function
 from optlib.core._vector_function import VectorFunction
 

@@ -5,6 +5,7 @@ import importlib
 import inspect
 import subprocess
 import sys
+from collections import defaultdict
 
 import pytest
 
@@ -59,6 +60,24 @@ def test_a_module_imports_nothing_from_above_its_floor():
                 assert home == "plot", f"{path} imports {name}"
             else:
                 assert top == "numpy" or top in sys.stdlib_module_names, name
+
+
+def test_no_package_reaches_into_the_private_attributes_of_another():
+    defined, used = defaultdict(set), defaultdict(set)
+    for path in MODULES:
+        home = path.relative_to(ROOT / "optlib").parts[0]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute):
+                stored = isinstance(node.ctx, ast.Store)
+                own = stored and getattr(node.value, "id", "") == "self"
+                (defined if own or home == "core" else used)[home].add(node.attr)
+            elif isinstance(node, ast.FunctionDef):
+                defined[home].add(node.name)
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                defined[home].add(node.id)
+    for home, names in used.items():
+        private = {n for n in names if n[0] == "_" and n[1] != "_"}
+        assert private <= defined[home] | {"_replace", "_asdict"}, home
 
 
 def test_importing_optlib_loads_no_plotting_and_no_other_optimizer():

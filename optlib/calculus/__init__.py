@@ -4,7 +4,7 @@ from optlib.calculus._check import DerivativeCheck, check_derivatives
 from optlib.calculus._classify import Classification, classify_point
 from optlib.calculus._definiteness import definiteness, leading_minors
 from optlib.calculus._differences import gradient, jacobian
-from optlib.calculus._measure import hessian
+from optlib.calculus._hessian import hessian
 
 __all__ = [
     "Classification",

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from optlib.calculus._measure import Measured, Probe
+from optlib.calculus._error_bars import Guarded
+from optlib.calculus._hessian import derivatives_at
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import (
     as_bounds,
@@ -18,7 +19,8 @@ from optlib.core._checks import (
     check_dense,
     check_size,
 )
-from optlib.core._functions import Function
+from optlib.core._functions import Function, Objective
+from optlib.core._hessian import Measured
 
 MAX_VARIABLES = 2000
 SHOWN = 5  # The message lists this many wrong entries.
@@ -112,7 +114,7 @@ def check_derivatives(
     if ((x < limits[0]) | (x > limits[1])).any():
         raise ValueError(f"x is {x}; expected a point within the bounds")
     value, first, second = _with_arguments(fun, jac, hess, args)
-    f = Probe("fun", value, x, limits)
+    f = Guarded("fun", value, x, limits)
     m, findings = f.value.size, []
     if second and m > 1:
         raise ValueError(f"fun(x) has length {m}; with hess expected a single number")
@@ -123,9 +125,12 @@ def check_derivatives(
     if second:
         given = as_matrix("hess(x)", second(x.copy()), x.size, x.size, finite=False)
         if first and findings[0].ok:
-            measured = _partials(Probe("jac", first, x, limits), chosen)
+            measured = _partials(Guarded("jac", first, x, limits), chosen)
         else:
-            measured = Measured(*(part[:, chosen] for part in f.hessian()))
+            plain = Objective(f, x, lower=limits[0], upper=limits[1])
+            with np.errstate(all="ignore"):
+                whole = derivatives_at(plain, x).hessian(precise=True)
+            measured = Measured(*(part[:, chosen] for part in whole))
         findings.append(_compare("hess", given, measured, chosen, tol))
     return DerivativeCheck(
         all(findings),
@@ -175,7 +180,7 @@ def _as_derivative(answer: Any, m: int, n: int) -> Matrix:
     return as_matrix("the Jacobian jac(x)", answer, m, n, finite=False)
 
 
-def _partials(f: Probe, chosen: list[int]) -> Measured:
+def _partials(f: Guarded, chosen: list[int]) -> Measured:
     return Measured(*np.stack([f.partial(i) for i in chosen], axis=-1))
 
 

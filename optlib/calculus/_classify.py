@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from optlib.calculus._measure import Measured, Probe
-from optlib.core._arrays import EPS, Matrix, Vector, norm
+from optlib.calculus._hessian import derivatives_at
+from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._checks import (
     as_bounds,
-    as_matrix,
-    as_number,
     as_positive,
     as_vector,
-    check_callable,
     check_size,
 )
-from optlib.core._functions import Function
+from optlib.core._differences import beside
+from optlib.core._functions import Function, Objective
+from optlib.core._hessian import Measured
 from optlib.core._method import solves_with
 from optlib.core._result import brief
+from optlib.core._verdict import principal_axes
 
 _REASONS = {
     "minimizer": "every other feasible point nearby is higher",
@@ -116,45 +116,17 @@ def classify_point(
     """
     x, tol = as_vector("x", x), as_positive("tol", tol)
     check_size("the length of x", x.size, 2000, "let optlib.minimize judge the point")
-    limits = lower, upper = as_bounds(bounds, x.size)
+    lower, upper = as_bounds(bounds, x.size)
     slack = tol * np.maximum(np.abs(x), 1.0)
     if ((x < lower - slack) | (x > upper + slack)).any():
         raise ValueError(f"x is {brief(x)}; expected a point within the bounds")
     x = x.clip(lower, upper)
-    f = Expansion(_Derivatives(fun, jac, hess, limits), x, slack)
+    objective = Objective(fun, x, jac=jac, hess=hess, lower=lower, upper=upper)
+    with np.errstate(all="ignore"):
+        f = Expansion(objective, x, slack)
     kind, down = apply_conditions(f)
     descent = down[0] / norm(down[0]) + 0.0 if down else None
     return Classification(kind, f.g, f.H, descent)
-
-
-@dataclass
-class _Derivatives:
-    """The gradient and the Hessian with their errors, given or measured."""
-
-    fun: Function
-    jac: Function | None
-    hess: Function | None
-    limits: tuple[Vector, Vector]
-
-    def first(self, x: Vector) -> Measured:
-        f = Probe("fun", self.fun, x, self.limits)
-        as_number("fun(x)", f.value)
-        if self.jac is None:
-            return Measured(*(part[0] for part in f.jacobian()))
-        check_callable("jac", self.jac)
-        g = as_vector("the gradient jac(x)", self.jac(x.copy()), x.size)
-        return Measured(g, np.zeros(x.size))
-
-    def second(self, x: Vector) -> Measured:
-        if self.hess is not None:
-            check_callable("hess", self.hess)
-            H = as_matrix("hess(x)", self.hess(x.copy()), x.size, x.size)
-            error = 16 * EPS * np.abs(H)
-        elif self.jac is not None:
-            H, error = Probe("jac", self.jac, x, self.limits).jacobian()
-        else:
-            H, error = Probe("fun", self.fun, x, self.limits).hessian()
-        return Measured((H + H.T) / 2, (error + error.T) / 2)
 
 
 class Expansion:
@@ -166,12 +138,19 @@ class Expansion:
     with the second derivatives along them.
     """
 
-    def __init__(self, f: _Derivatives, x: Vector, slack: Vector) -> None:
-        lower, upper = f.limits
+    def __init__(self, f: Objective, x: Vector, slack: Vector) -> None:
+        lower, upper = f.lower, f.upper
+        assert lower is not None and upper is not None
         self._rises, self._falls = x < upper - slack, x > lower + slack
         self._movable = np.flatnonzero(self._rises | self._falls)
-        (self.g, g_error), (self.H, H_error) = f.first(x), f.second(x)
+        at = derivatives_at(f, x)
+        self.g, g_error = at.first.copy(), at.first_error
+        self.H, H_error = at.hessian(precise=True)
         g, H = self._clean(self.g), self._clean(self.H)
+        if not f.has_hessian:  # How H changes nearby shows what differences leave out.
+            change = self._clean(f.hessian(beside(x, 3 * at.steps, lower, upper))) - H
+            H_error = H_error + np.abs(change) / 4
+            g_error = g_error + np.abs(change) @ at.steps * at.by_values
         g_error, self._error = 4 * self._clean(g_error), 4 * self._clean(H_error)
         self._H, self.slopes = H, []
 
@@ -192,7 +171,7 @@ class Expansion:
             elif value and abs(slope) <= abs(value) * reach:
                 step -= slope / value * v
         if step.any():  # The curvature must keep its sign where the slope truly ends.
-            beyond = f.second((x + 2 * step).clip(lower, upper)).value
+            beyond = f.hessian((x + 2 * step).clip(lower, upper))
             self._error += 2 * np.abs(self._clean(beyond) - H)
 
         self.eigenvalues, axes = self._principal_axes(free)
@@ -221,10 +200,7 @@ class Expansion:
 
     def _principal_axes(self, free: Vector) -> tuple[Vector, Matrix]:
         """Eigenvalues and directions in the `free` variables, whatever their units."""
-        block = np.ix_(free, free)
-        sizes = np.abs(self._H[block]).diagonal() + self._error[block].diagonal()
-        scale = 1 / np.sqrt(np.where(sizes > 0, sizes, sizes.max(initial=0.0) or 1.0))
-        vectors = np.linalg.eigh(self._H[block] * scale * scale[:, None])[1]
-        axes = np.zeros((len(self._H), free.size))
-        axes[free] = vectors * scale[:, None]
-        return np.array([self._curvature(v) for v in axes.T]), axes
+        axes = principal_axes(
+            Measured(self._H, self._error), np.eye(len(self._H))[:, free]
+        )
+        return axes.curvatures * np.abs(axes.signs), axes.directions

@@ -1,7 +1,6 @@
 """Minimization subject to nonlinear constraints."""
 
 from optlib.constrained._checker import KuhnTuckerCheck, check_kuhn_tucker
-from optlib.constrained._constraints import Constraints
 from optlib.constrained._feasible_directions import feasible_directions
 from optlib.constrained._hessian_estimate import damped_bfgs_update
 from optlib.constrained._lagrange_newton import lagrange_newton
@@ -21,6 +20,7 @@ from optlib.constrained._second_order import (
 from optlib.constrained._set_lstsq import constrained_lstsq
 from optlib.constrained._sqp import sqp
 from optlib.constrained._working_set import active_set, gradient_projection
+from optlib.core._constraints import Constraints
 
 __all__ = [
     "Constraints",

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optlib.constrained._bounded_lstsq import shortest_solution
-from optlib.constrained._constraints import CountedConstraints
 from optlib.core._arrays import Vector, norm
+from optlib.core._bounded_lstsq import shortest_solution
+from optlib.core._constraints import CountedConstraints
 from optlib.core._functions import Objective
 
 # No first trial changes a variable by more than this many times its size.
@@ -22,13 +22,13 @@ class Fence:
     """
 
     def __init__(self, con: CountedConstraints, x: Vector, width: float) -> None:
-        self.con, self._width, self._reach = con, width, con.reach(x)
+        self.con, self._width, self._reach = con, width, con.row_scale(x)
         self._limit = max(2 * self._distance(x), width)
 
     def move(self, x: Vector) -> None:
         """Learn from an iterate."""
         if self.con.infeasibility(x) <= 1e-2 * min(self._width, 1.0):
-            self._reach = np.maximum(self._reach, self.con.reach(x))
+            self._reach = np.maximum(self._reach, self.con.row_scale(x))
 
     def holds(self, x: Vector) -> bool:
         """Whether x is inside."""
@@ -54,7 +54,7 @@ def backtrack(
     None says that there is no such point.
     """
     start, J, values = merit(x), con.jacobian(x), con.values(x)
-    scale = con.sizes.scale(x)
+    scale = con.sizes.of_step(x)
     length = np.abs(d / scale).max()
     if not 0 < length < np.inf:
         return None

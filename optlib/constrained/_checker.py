@@ -6,16 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints, CountedConstraints
-from optlib.constrained._examination import Examination, Finding, examine
-from optlib.constrained._reading import non_finite_part, survey
-from optlib.core._arrays import Vector
+from optlib.core._arrays import Vector, largest
 from optlib.core._checks import as_positive, as_vector
+from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._functions import Function, Objective
 from optlib.core._kuhn_tucker import KuhnTucker, Multipliers, residuals
 from optlib.core._result import brief, html_table
+from optlib.core._verdict import (
+    ActiveSet,
+    Finding,
+    Problem,
+    Tolerances,
+    Verdict,
+    examine,
+)
 
-_STATIONARY = (Finding.MINIMUM, Finding.SADDLE, Finding.VALLEY, Finding.PLATEAU)
+_WRONG_SIGN = (
+    "The gradients balance only if an inequality has a negative multiplier, so f falls "
+    "on leaving that constraint."
+)
+_FINDINGS = {
+    Finding.STRICT: "The Kuhn–Tucker and the second-order sufficient conditions hold.",
+    Finding.SADDLE: (
+        "The Kuhn–Tucker conditions hold, but a feasible point close by is lower: x is "
+        "a constrained maximum or saddle."
+    ),
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -32,6 +48,7 @@ class KuhnTuckerCheck:
         The finding in words.
     multipliers : Multipliers
         Those given, or else those of the right sign that balance the gradients best.
+        If only a sign fails, they are those that balance them, and one is negative.
     kuhn_tucker : KuhnTucker
         The residual of each condition.
     active : array of int
@@ -113,38 +130,68 @@ def check_kuhn_tucker(
     given, tol = as_vector("x", x), as_positive("tol", tol)
     f, con, found = _examine(fun, given, constraints, jac, hess, tol)
     x, snapped = con.start, np.where(np.abs(given) < tol / 100, 0.0, given)
-    model, balance, finding = found.model, found.model.balance, found.finding
-    if finding not in _STATIONARY and (snapped != given).any():
+    if not found.success and (snapped != given).any():
         with contextlib.suppress(ValueError):  # Zero may lie outside the domain.
             second = _examine(fun, snapped, constraints, jac, hess, tol)[2]
-            if second.finding in _STATIONARY:
-                model, balance = second.model, second.model.balance
-                finding = second.finding
-    if multipliers is not None:
-        multipliers = _checked(multipliers, con)
-    kuhn_tucker = residuals(
-        con.linearize(f, x, at=given),
-        multipliers or balance.multipliers,
-        x_size=balance.size,
-        gradient_size=model.gradient_size,
-    )
-    if (np.abs(given - x) > tol * balance.size).any():
-        finding = Finding.OUTSIDE
-    holds = finding in _STATIONARY
-    message = finding.value
-    if holds and multipliers and kuhn_tucker.error > max(tol, found.residuals.error):
+            found = (
+                second
+                if second.success or (second.stationary and not found.stationary)
+                else found
+            )
+    model, active = found.model, found.model.active
+    assert active is not None
+    if (np.abs(given - x) > tol * model.size).any():
+        found = found.with_finding(Finding.INFEASIBLE)
+    holds = found.stationary and found.finding is not Finding.INFEASIBLE
+    message = _FINDINGS.get(found.finding, found.message)
+
+    def residuals_of(trial: Multipliers) -> KuhnTucker:
+        at = con.linearize(f, x, at=given)
+        return residuals(
+            at, trial, x_size=model.size, gradient_size=model.gradient_size
+        )
+
+    shown = active.multipliers if multipliers is None else _checked(multipliers, con)
+    if multipliers is None and found.finding is Finding.NOT_STATIONARY:
+        unsigned = ActiveSet(active.at, model.size, tol, con.dependence, signed=False)
+        scale = np.abs(unsigned.gradient) + model.gradient_size * model.size
+        balanced = largest(unsigned.residual) <= tol * largest(scale)
+        if balanced and residuals_of(unsigned.multipliers).sign > 0:
+            shown, message = unsigned.multipliers, _WRONG_SIGN
+    kuhn_tucker = residuals_of(shown)
+    if holds and multipliers and kuhn_tucker.error > max(tol, model.residuals().error):
         holds, message = False, "The multipliers given do not satisfy the conditions."
-    in_g = (balance.index >= con.h.m) & (balance.index < con.m)
+    in_g = (active.index >= con.h.m) & (active.index < con.m)
     return KuhnTuckerCheck(
         holds=holds,
-        is_minimizer=holds and finding is Finding.MINIMUM,
+        is_minimizer=holds and found.success,
         message=message,
-        multipliers=multipliers or balance.multipliers,
+        multipliers=shown,
         kuhn_tucker=kuhn_tucker,
-        active=balance.index[in_g] - con.h.m,
+        active=active.index[in_g] - con.h.m,
     )
 
 
+def problem_at(
+    fun: Function,
+    x: Vector,
+    constraints: Constraints | None,
+    jac: Function | bool | None,
+    hess: Function | None,
+) -> tuple[Problem, CountedConstraints]:
+    """The problem as it is seen from one point, with no run behind it."""
+    con = CountedConstraints(constraints, x)
+    f, x = con.objective(fun, jac, hess), con.start
+    if part := con.non_finite_part(f, x):
+        raise ValueError(
+            f"{part} is NaN or infinite at x = {brief(x)}; expected a point inside its "
+            "domain"
+        )
+    con.rescale(f, x)
+    return Problem(f, con, x, f(x), con.sizes), con
+
+
+@np.errstate(all="ignore")
 def _examine(
     fun: Function,
     x: Vector,
@@ -152,17 +199,10 @@ def _examine(
     jac: Function | bool | None,
     hess: Function | None,
     tol: float,
-) -> tuple[Objective, CountedConstraints, Examination]:
-    con = CountedConstraints(constraints, x)
-    f, x = con.objective(fun, jac, hess), con.start
-    with np.errstate(all="ignore"):
-        if not survey(f, con, x):
-            raise ValueError(
-                f"{non_finite_part(f, con, x)} is NaN or infinite at x = {brief(x)}; "
-                "expected a point inside its domain"
-            )
-        con.sizes.without_a_run(x)
-        return f, con, examine(f, con, x, tol, tol, final=True)
+) -> tuple[Objective, CountedConstraints, Verdict]:
+    problem, con = problem_at(fun, x, constraints, jac, hess)
+    found = examine(problem, con.start, Tolerances().unless(tol), final=True)
+    return problem.f, con, found
 
 
 def _checked(given: Any, con: CountedConstraints) -> Multipliers:

@@ -5,10 +5,10 @@ Constraints are numbered through h, g, the lower bounds and the upper bounds.
 
 import numpy as np
 
-from optlib.constrained._bounded_lstsq import bounded_lstsq, shortest_solution
-from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._restoration import restore
 from optlib.core._arrays import EPS, Matrix, Vector, largest, norm
+from optlib.core._bounded_lstsq import bounded_lstsq, shortest_solution
+from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Stop
 from optlib.core._result import Status
 

@@ -3,13 +3,14 @@
 import numpy as np
 
 from optlib.constrained._arc import FeasibleSearch
-from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._face import Face, feasible_start, nearly_active
-from optlib.constrained._method import constrained_minimizer, with_restarts
+from optlib.constrained._method import constrained_minimizer
 from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._checks import as_number
+from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates, Stop
 from optlib.core._functions import Objective
+from optlib.core._method import with_restarts
 from optlib.core._result import Status
 from optlib.programs._subproblem import solve_subproblem
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
-from optlib.constrained._constraints import CountedConstraints
 from optlib.core._arrays import Matrix, Vector, norm
+from optlib.core._constraints import CountedConstraints
 from optlib.core._functions import Objective
 from optlib.core._kuhn_tucker import Linearization
 
@@ -54,7 +54,7 @@ class HessianEstimate:
         self._reset(x)
 
     def _reset(self, x: Vector) -> None:
-        scale = self._con.sizes.scale(x)
+        scale = self._con.sizes.of_step(x)
         self.matrix = np.diag(unit_of_f(self._f, x, scale) / scale**2)
         self.factor = np.sqrt(self.matrix)
         self._fresh = True

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._bounded_lstsq import shortest_solution
-from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._method import constrained_minimizer
-from optlib.constrained._tangent import hessians
 from optlib.core._arrays import Matrix, Vector
+from optlib.core._bounded_lstsq import shortest_solution
 from optlib.core._checks import as_vector
+from optlib.core._constraints import CountedConstraints, lagrangian_hessian
 from optlib.core._driver import Iterates
 from optlib.core._functions import Objective
 from optlib.core._history import Iterate
@@ -43,7 +42,7 @@ def lagrange_newton(
     lam = _first_multipliers(f, con, x, multipliers)
     while True:
         yield Iterate(x, multipliers=lam)
-        _, W = hessians(f, con, x, lam)
+        W = lagrangian_hessian(f, con, x, lam)
         J = con.h.jacobian(x)
         K = np.block([[W, J.T], [J, np.zeros((con.m, con.m))]])
         residual = np.concatenate([f.gradient(x) + lam @ J, con.h(x)])
@@ -62,7 +61,7 @@ def _first_multipliers(
         )
     if given is not None:
         return as_vector("multipliers", given, con.m)
-    size = con.sizes.scale(x)
+    size = con.sizes.of_step(x)
     lengths = _row_lengths(con.h.jacobian(x) * size)
     normals = con.h.jacobian(x) * size / lengths[:, None]
     return shortest_solution(normals.T, -f.gradient(x) * size, con.dependence) / lengths
@@ -72,7 +71,7 @@ def _solve(K: Matrix, b: Vector, con: CountedConstraints, x: Vector) -> Vector:
     """Solve with K's blocks scaled to a like size, and dependent rows allowed."""
     if not np.isfinite(K).all():
         return np.zeros_like(b)
-    n, size = x.size, con.sizes.scale(x)
+    n, size = x.size, con.sizes.of_step(x)
     size = size / np.sqrt(np.abs(K[:n, :n] * size * size[:, None]).max() or 1.0)
     scale = np.concatenate([size, 1 / _row_lengths(K[n:, :n] * size)])
     balanced = K * scale * scale[:, None]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from optlib.constrained._backtracking import Fence, backtrack
-from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._subproblem import Step
 from optlib.core._arrays import EPS, Vector
+from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Stop
 from optlib.core._functions import Objective
 from optlib.core._result import Status

@@ -1,18 +1,21 @@
 """Turn a generator of iterates into a complete constrained minimizer."""
 
-from collections.abc import Callable
 from typing import Any, Protocol
 
-from optlib.constrained._constraints import Constraints, CountedConstraints
-from optlib.constrained._judge import ADVICE, KuhnTuckerJudge
+from optlib.constrained._judge import KuhnTuckerJudge
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_vector
-from optlib.core._driver import Callback, Iterates, Stop, drive
+from optlib.core._constraints import Constraints, CountedConstraints
+from optlib.core._driver import Callback, Iterates, drive
 from optlib.core._functions import Function
-from optlib.core._method import Steps, beginning_at, default_maxiter, present_as
-from optlib.core._result import Result, Status
-
-MAX_RESTARTS = 8
+from optlib.core._method import (
+    Steps,
+    beginning_at,
+    default_maxiter,
+    default_restarts,
+    present_as,
+)
+from optlib.core._result import Result
 
 
 class ConstrainedMinimizer(Protocol):
@@ -31,6 +34,7 @@ class ConstrainedMinimizer(Protocol):
         hess: Function | None = None,
         tol: float | None = None,
         maxiter: int | None = None,
+        max_restarts: int = ...,
         history: bool = True,
         callback: Callback | None = None,
         **options: Any,
@@ -57,6 +61,10 @@ def constrained_minimizer(steps: Steps) -> ConstrainedMinimizer:
         1e-13, and settles for 1e-5 and 1e-10 if the method can get no closer.
     maxiter
         The limit on iterations: by default 1000, or 200 n if that is more.
+    max_restarts
+        How often the method may be begun afresh: from a lower point beside a saddle,
+        from a feasible point, or where it has stalled. ``history.restarts`` lists the
+        places. The default is 10, but 0 for `lagrange_newton` and for your own method.
     history
         False keeps no iterates.
     callback
@@ -75,6 +83,8 @@ def constrained_minimizer(steps: Steps) -> ConstrainedMinimizer:
     """
 
     def run(
+        options: dict[str, Any],
+        /,
         fun: Function,
         x0: Any,
         constraints: Constraints | None = None,
@@ -83,48 +93,28 @@ def constrained_minimizer(steps: Steps) -> ConstrainedMinimizer:
         hess: Function | None = None,
         tol: float | None = None,
         maxiter: int | None = None,
+        max_restarts: int = default_restarts(steps),
         history: bool = True,
         callback: Callback | None = None,
-        **options: Any,
     ) -> Result:
         con = CountedConstraints(constraints, as_vector("x0", x0))
         f, n = con.objective(fun, jac, hess), con.start.size
-        restarts = getattr(steps, "_restarts", 0)
-        judge = KuhnTuckerJudge(f, con, tol, restarts=restarts)
+
+        def iterates(x: Vector) -> Iterates:
+            con.begin_run(f, x, thrifty=x is con.start)
+            if con.non_finite_part(f, x):
+                yield x  # The judge ends the run before the method has to cope.
+            yield from beginning_at(x, steps(f, con, x.copy(), **options))
+
         return drive(
-            _attempts(lambda x: steps(f, con, x.copy(), **options), judge),
-            judge,
+            iterates(con.start),
+            KuhnTuckerJudge(f, con, tol),
             name=steps.__name__,
             maxiter=default_maxiter(n) if maxiter is None else maxiter,
             history=history,
             callback=callback,
+            restart=lambda x: iterates(x.copy()),
+            max_restarts=max_restarts,
         )
 
     return present_as(steps, run)
-
-
-def with_restarts(steps: Steps) -> Steps:
-    """Mark a method that starts again when it stalls outside, or stops at a saddle."""
-    steps._restarts = MAX_RESTARTS  # type: ignore[attr-defined]
-    return steps
-
-
-def _attempts(method: Callable[[Vector], Iterates], judge: KuhnTuckerJudge) -> Iterates:
-    """The iterates from the start, and then from each way out that the judge finds."""
-    x: Vector | None = judge.con.start
-    if not judge.survey(judge.con.start):
-        yield judge.con.start  # The judge ends the run before the method has to cope.
-    while x is not None:
-        stop = Stop(Status.STALLED, "The method can do no more. " + ADVICE)
-        try:
-            for point in beginning_at(x, method(x)):
-                yield point
-                if judge.impasse is not None:
-                    raise judge.impasse
-        except Stop as reason:
-            stop = reason
-        x = judge.way_out() if stop.status is Status.STALLED else None
-        if x is not None:
-            judge.con.sizes.forget()
-            judge.survey(x)
-    raise stop

@@ -14,11 +14,11 @@ import numpy as np
 from scipy.linalg.lapack import dtrtrs
 
 from optlib.constrained._backtracking import Fence, backtrack
-from optlib.constrained._bounded_lstsq import bounded_lstsq
-from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._hessian_estimate import HessianEstimate, unit_of_f
 from optlib.core._arrays import EPS, Vector
+from optlib.core._bounded_lstsq import bounded_lstsq
 from optlib.core._checks import as_number, as_positive
+from optlib.core._constraints import CountedConstraints
 from optlib.core._functions import Objective
 
 # An inner problem gets this many steps, and ten more for each variable. An attempt
@@ -56,9 +56,9 @@ class Penalized:
         self.f, self.con, self.B = f, con, HessianEstimate(f, con, x)
         self.unit, self.reach = 1.0, np.ones(con.m)
         self.first_weight = 100.0 if weight is None else as_positive("weight", weight)
-        self._first_pull = unit_of_f(f, x, con.sizes.scale(x))
+        self._first_pull = unit_of_f(f, x, con.sizes.of_step(x))
         if weight is None:
-            self.unit, self.reach = self._first_pull, con.reach(x)
+            self.unit, self.reach = self._first_pull, con.row_scale(x)
         self._fence = Fence(con, x, 0.1 if weight is None else np.inf)
         #: Whether the last inner problem fell without end, outside the feasible set.
         self.ran_away = False
@@ -90,8 +90,8 @@ class Penalized:
         """
         x = self._descend(psi, start, inside)
         y = self.multipliers(psi(self.values(x)).slope)
-        force = float(np.abs(y) @ self.con.reach(x))
-        pull = max(self._first_pull, unit_of_f(self.f, x, self.con.sizes.scale(x)))
+        force = float(np.abs(y) @ self.con.row_scale(x))
+        pull = max(self._first_pull, unit_of_f(self.f, x, self.con.sizes.of_step(x)))
         self._deadlocked = force > 1e9 * pull and not self.ran_away
         return x
 
@@ -119,7 +119,7 @@ class Penalized:
             if unseen > 3 or (np.abs(d) <= 1e-10 * con.sizes(x)).all():
                 return x
         self._unfinished += 1
-        astray = (np.abs(x) > 1e3 * con.sizes.scale(start)).any()
+        astray = (np.abs(x) > 1e3 * con.sizes.of_step(start)).any()
         return self._runaway(start, x) if astray else x
 
     def _total(self, psi: Psi, limit: Vector | None, x: Vector) -> float:

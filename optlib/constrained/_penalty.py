@@ -4,16 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from optlib.constrained._constraints import CountedConstraints
-from optlib.constrained._method import constrained_minimizer, with_restarts
+from optlib.constrained._method import constrained_minimizer
 from optlib.constrained._penalized import Penalized, check_growth
 from optlib.constrained._restoration import interior_point
 from optlib.constrained._terms import BARRIERS, power_terms, shifted_terms
 from optlib.core._arrays import Vector, norm
 from optlib.core._checks import as_number, choose
+from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
 from optlib.core._functions import Objective
 from optlib.core._history import Iterate
+from optlib.core._method import with_restarts
 
 # The inner problems are solved no better than this, so a larger c would not help.
 NOISE = 1e-10

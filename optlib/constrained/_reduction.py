@@ -9,14 +9,14 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy.linalg import qr
 
-from optlib.constrained._constraints import Constraints, CountedConstraints
-from optlib.constrained._method import constrained_minimizer, with_restarts
+from optlib.constrained._method import constrained_minimizer
 from optlib.core._arrays import EPS, Matrix, Vector, largest, norm
 from optlib.core._checks import as_matrix, as_vector
+from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._driver import Iterates, Stop
 from optlib.core._functions import Function, Objective
 from optlib.core._history import Iterate
-from optlib.core._method import Minimizer, solves_with
+from optlib.core._method import Minimizer, solves_with, with_restarts
 from optlib.core._result import Result, Status
 from optlib.linalg._lstsq import lstsq, matrix_rank, null_space
 from optlib.sets._flat import RowSpace, excess

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from optlib.constrained._bounded_lstsq import bounded_lstsq
-from optlib.constrained._constraints import Constraints, CountedConstraints
-from optlib.core._arrays import Vector, norm
-from optlib.core._curvature import generic_direction
+from optlib.core._arrays import Vector, generic_direction, norm
+from optlib.core._bounded_lstsq import bounded_lstsq
+from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._driver import Stop
 from optlib.core._result import Status
 
 FEASIBLE = 1e-13
+# Toward a violation above zero the convergence is slow. A search that uses all its
+# steps has settled if their last third gained less than this part of the violation.
+MOST_STEPS, LEVEL = 300, 1e-3
 
 
 def restore(con: CountedConstraints, x: Vector) -> tuple[Vector, bool]:
@@ -18,8 +20,8 @@ def restore(con: CountedConstraints, x: Vector) -> tuple[Vector, bool]:
     The violation can be stationary without being least, as that of xᵀx = 1 is at
     the origin, so a search that ends outside is tried again from either side.
     """
-    scale = con.sizes.scale(x)
-    weights = 1 / con.reach(x)
+    scale = con.sizes.of_step(x)
+    weights = 1 / con.row_scale(x)
     best, least, settled = _descend(con, x, weights)
     for distance in (0.01, -0.01, 1.0, -1.0):
         if con.infeasibility(best) <= 1e3 * FEASIBLE:
@@ -37,7 +39,7 @@ def interior_point(con: CountedConstraints, x: Vector) -> Vector:
     """x if g(x) < 0, and otherwise such a point nearby."""
     if (con.g(x) < 0).all():
         return x
-    reach = con.reach(x)[con.h.m :]
+    reach = con.row_scale(x)[con.h.m :]
     for share in (1e-2, 1e-4, 1e-6, 1e-9):
         margin = share * reach
         tighter = Constraints(
@@ -67,7 +69,8 @@ def _descend(
         return norm(weights * con.violations(con.values(z)))
 
     damping, current = 1e-2, violation(x)
-    for _ in range(300):
+    history = [current]
+    for _ in range(MOST_STEPS):
         if not (np.isfinite(current) and np.isfinite(con.jacobian(x)).all()):
             return x, np.inf, False
         if con.infeasibility(x) <= FEASIBLE or damping > 1e8:
@@ -80,7 +83,8 @@ def _descend(
             return trial, value, True
         else:
             x, current, damping = trial, value, damping / 4
-    return x, current, False
+        history.append(current)
+    return x, current, current > (1 - LEVEL) * history[-MOST_STEPS // 3]
 
 
 def _damped_step(
@@ -90,7 +94,7 @@ def _damped_step(
 
     Each inequality within reach gets a slack s ≥ 0, and asks that g + Jd + s = 0.
     """
-    scale = con.sizes.scale(x)
+    scale = con.sizes.of_step(x)
     values, J = weights * con.values(x), weights[:, None] * con.jacobian(x) * scale
     rows = con.is_equality | (values > -np.abs(J).sum(axis=1))
     values, J, has_slack = values[rows], J[rows], ~con.is_equality[rows]

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._balance import Balance
-from optlib.constrained._constraints import Constraints, CountedConstraints
+from optlib.constrained._checker import problem_at
 from optlib.constrained._face import constraint_gradients, nearly_active
-from optlib.constrained._reading import non_finite_part, survey
-from optlib.constrained._tangent import TangentModel, hessians, tangent_basis
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_positive, as_vector
-from optlib.core._curvature import generic_direction
+from optlib.core._constraints import Constraints, lagrangian_hessian
+from optlib.core._differences import beside
 from optlib.core._functions import Function
+from optlib.core._hessian import Measured
 from optlib.core._kuhn_tucker import Multipliers
 from optlib.core._method import solves_with
 from optlib.core._result import brief
+from optlib.core._verdict import DenseModel, principal_axes, tangent_basis
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -130,7 +130,7 @@ def second_order_test(
     tol : float
         The relative accuracy of x. A slope or a curvature that so small a move
         could remove counts as zero. If no entry of x exceeds `tol`, and the origin
-        meets the first-order conditions where x does not, the origin is tested.
+        meets the first-order conditions while x settles nothing, the origin is tested.
 
     Examples
     --------
@@ -142,7 +142,7 @@ def second_order_test(
     """
     point = _measure(fun, x, constraints, jac, hess, tol)
     kind, reason = apply_conditions(point)
-    b = point.model.balance
+    b = point.set
     rank = b.size.size - point.curvatures(point.binding).size
     Z = np.linalg.svd(b.normals[point.binding] / b.size)[2][rank:].T
     return SecondOrderTest(
@@ -152,7 +152,7 @@ def second_order_test(
         degenerate=not point.binding.all(),
         multipliers=b.multipliers,
         tangent=Z,
-        reduced_hessian=Z.T @ (point.model.W / b.size / b.size[:, None]) @ Z,
+        reduced_hessian=Z.T @ point.model.hessian.value @ Z,
     )
 
 
@@ -190,12 +190,14 @@ def sensitivity(
                 f"at x, {fault}; expected a strict minimizer that is regular and "
                 "not degenerate"
             )
-    b, W = point.model.balance, point.model.W
+    b, W = point.set, point.model.scaled_hessian().value
     n, k = b.size.size, b.index.size
     W = W / (np.abs(W).max() or 1.0)
     system = np.block([[W, b.normals.T], [b.normals, np.zeros((k, k))]])
     moves = (
-        np.linalg.solve(system, np.eye(n + k)[:, n:])[:n] * b.size[:, None] / b.reach
+        np.linalg.solve(system, np.eye(n + k)[:, n:])[:n]
+        * b.size[:, None]
+        / b.row_scale
     )
     dx = np.zeros((n, b.general.size))
     dx[:, b.index[~b.is_bound]] = moves[:, ~b.is_bound]
@@ -208,7 +210,10 @@ def _measure(
     """The derivatives at x, or at the origin if x is only a blurred zero."""
     x, tol = as_vector("x", x), as_positive("tol", tol)
     point = _Point(fun, x, given, jac, hess, tol)
-    if 0 < np.abs(x).max() <= tol and not (point.feasible and point.balanced):
+    decided = (
+        point.feasible and point.balanced and point.curvatures(point.binding).all()
+    )
+    if 0 < np.abs(x).max() <= tol and not decided:
         with contextlib.suppress(ValueError):  # The origin may be outside the domain.
             origin = _Point(fun, 0 * x, given, jac, hess, tol)
             if origin.feasible and origin.balanced:
@@ -220,7 +225,7 @@ class _Point:
     """The derivatives at x, with whatever could be error taken as zero.
 
     The error is measured by taking them again a little way from x.
-    `active` and `binding` select among the rows of ``model.balance.normals``.
+    `active` and `binding` select among the rows of ``set.normals``.
     """
 
     @np.errstate(all="ignore")
@@ -233,52 +238,41 @@ class _Point:
         hess: Any,
         tol: float,
     ) -> None:
-        con = CountedConstraints(given, typed)
-        f, x = con.objective(fun, jac, hess), con.start
-        if not survey(f, con, x):
-            raise ValueError(
-                f"{non_finite_part(f, con, x)} is NaN or infinite at x = {brief(x)}; "
-                "expected a point where the problem is smooth"
-            )
-        con.sizes.without_a_run(x)
-        size = con.sizes(x)
-        b = Balance(con.linearize(f, x), size, tol, con.dependence)
-        self.model = model = TangentModel(f, con, b)
-        if not model.finite:
+        problem, con = problem_at(fun, typed, given, jac, hess)
+        f, x = problem.f, con.start
+        self.model = model = DenseModel(problem, x, tol, precise=True)
+        if not model.finite or model.active is None:
             raise ValueError(f"the Hessian at x = {brief(x)} is not finite")
+        self.set = b = model.active
+        size = model.size
         inside = (np.abs(typed - x) <= tol * size).all()
         self.feasible = bool(inside and con.infeasibility(x) <= tol)
-        self.active, self.binding = np.ones(b.index.size, dtype=bool), model.binding()
+        self.active, self.binding = np.ones(b.index.size, dtype=bool), model.binding
 
-        near = _beside(con, x, 10 * max(tol, 1e-6))
-        normals = constraint_gradients(con, near, b.index) * size / b.reach[:, None]
+        near = beside(x, size * 10 * max(tol, 1e-6), con.lower, con.upper)
+        normals = constraint_gradients(con, near, b.index) * size / b.row_scale[:, None]
         turn = np.abs(normals - b.normals)
-        blur = np.linalg.norm(turn) + con.dependence
-        rank = np.count_nonzero(np.linalg.svd(b.normals, compute_uv=False) > blur)
+        doubt = np.linalg.norm(turn) + con.dependence
+        rank = np.count_nonzero(np.linalg.svd(b.normals, compute_uv=False) > doubt)
         self.regular = bool(rank >= nearly_active(con, x, tol).sum())
 
-        # This point lies beyond the steps that `hessians` takes.
-        rough = f.by_differences or con.h.by_differences or con.g.by_differences
-        beyond = _beside(con, x, max(10 * tol, 1e-3)) if rough else near
-        W = hessians(f, con, beyond, b.general)[1] * size * size[:, None]
-        terms = model.terms + model.loads
-        self._error = 2 * np.abs(W - model.W) + np.diag(tol * terms + 1e4 * model.noise)
+        # This point lies beyond the steps that measured the Hessian.
+        beyond = beside(
+            x, np.maximum(np.abs(near - x), 3 * model.steps), con.lower, con.upper
+        )
+        W, error = model.scaled_hessian()
+        moved = lagrangian_hessian(f, con, beyond, b.general) * size * size[:, None]
+        terms = np.abs(b.gradient) + model.gradient_size * size
+        self._hessian = Measured(W, error + np.abs(moved - W) + np.diag(tol * terms))
         drift = np.abs((f.gradient(near) - b.at.gradient) * size)
-        allowed = 2 * tol * (model.terms.max() + np.abs(model.W).sum(axis=1).max())
-        accidental = (np.abs(b.y) @ turn).max() > 0.1 * model.terms.max()
-        balanced = (np.abs(b.residual) <= allowed + drift / 5 + model.noise).all()
+        allowed = 2 * tol * (terms.max() + np.abs(W).sum(axis=1).max())
+        allowed += drift / 5 + model.gradient_error * size
+        allowed += np.abs(moved - W) @ (model.steps / size) * model.by_values
+        accidental = (np.abs(b.y) @ turn).max() > terms.max() / 10
+        balanced = (np.abs(b.residual) <= allowed).all()
         self.balanced = bool(balanced and (self.regular or not accidental))
 
     def curvatures(self, held: Vector) -> Vector:
-        """The scaled reduced Hessian's eigenvalues, for the constraints `held`."""
-        b = self.model.balance
-        Z = tangent_basis(b.normals[held], b.dependence)
-        values, V = np.linalg.eigh(Z.T @ self.model.W @ Z)
-        V = np.abs(Z @ V)
-        return np.where(np.abs(values) > (V * (self._error @ V)).sum(axis=0), values, 0)
-
-
-def _beside(con: CountedConstraints, x: Vector, distance: float) -> Vector:
-    """A point inside the bounds with every entry about that far from x, relatively."""
-    move = distance * con.sizes(x) * generic_direction(x.size)
-    return con.clip(np.where(con.clip(x + move) == x + move, x + move, x - move))
+        """The signs of the reduced Hessian's eigenvalues, with `held` kept active."""
+        Z = tangent_basis(self.set.normals[held], self.set.dependence)
+        return principal_axes(self._hessian, Z).signs

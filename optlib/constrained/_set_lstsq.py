@@ -1,21 +1,22 @@
 """Least squares over a convex set, as an oblique projection."""
 
 import dataclasses
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints, CountedConstraints
 from optlib.constrained._method import constrained_minimizer
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector
+from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._driver import Iterates, Stop
 from optlib.core._functions import Objective
 from optlib.core._method import solves_with
 from optlib.core._result import Result, Status
 from optlib.linalg._lstsq import lstsq, matrix_rank
 from optlib.linalg._rank import column_sizes
-from optlib.sets._convex_set import ConvexSet, oblique_projection
+from optlib.sets._convex_set import ConvexSet, describe, oblique_projection
 
 
 def projected_fit(A: Matrix, b: Vector, S: ConvexSet, x: Vector) -> Iterates:
@@ -91,7 +92,7 @@ def dampings(A: Matrix) -> list[float]:
 
 
 def _as_constraints(S: ConvexSet) -> Constraints:
-    describe = S._describe
-    if describe(np.zeros(S.n)).h.size:
-        return Constraints(h=lambda x: describe(x).h, h_jac=lambda x: describe(x).h_jac)
-    return Constraints(g=lambda x: describe(x).g, g_jac=lambda x: describe(x).g_jac)
+    at = partial(describe, S)
+    if at(np.zeros(S.n)).h.size:
+        return Constraints(h=lambda x: at(x).h, h_jac=lambda x: at(x).h_jac)
+    return Constraints(g=lambda x: at(x).g, g_jac=lambda x: at(x).g_jac)

@@ -1,14 +1,15 @@
 """Sequential quadratic programming."""
 
-from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._hessian_estimate import HessianEstimate
 from optlib.constrained._merit import Merit
-from optlib.constrained._method import constrained_minimizer, with_restarts
+from optlib.constrained._method import constrained_minimizer
 from optlib.constrained._subproblem import Subproblem
 from optlib.core._arrays import Vector
+from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
 from optlib.core._functions import Objective
 from optlib.core._history import Iterate
+from optlib.core._method import with_restarts
 
 
 @constrained_minimizer

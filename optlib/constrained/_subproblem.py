@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgeqp3
 
-from optlib.constrained._constraints import CountedConstraints
 from optlib.core._arrays import Matrix, Vector, largest, norm
+from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Stop
 from optlib.core._kuhn_tucker import Linearization
 from optlib.core._result import Status
@@ -41,7 +41,7 @@ class Subproblem:
 
     def pose(self, at: Linearization, B: Matrix) -> None:
         """Set up the program at a new point."""
-        self._scale = self.con.sizes.scale(at.x)
+        self._scale = self.con.sizes.of_step(at.x)
         root = np.sqrt(B.diagonal())
         self._unit = largest(root * self._scale)
         self._x_unit = x_unit = self._unit / root

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._penalized import Terms
 from optlib.core._arrays import Vector
+from optlib.core._constraints import CountedConstraints
 
 
 def power_terms(con: CountedConstraints, c: float, p: float, v: Vector) -> Terms:

@@ -3,15 +3,15 @@
 import numpy as np
 
 from optlib.constrained._arc import FeasibleSearch
-from optlib.constrained._constraints import CountedConstraints
 from optlib.constrained._face import Face, feasible_start
-from optlib.constrained._method import constrained_minimizer, with_restarts
-from optlib.constrained._tangent import hessians
+from optlib.constrained._method import constrained_minimizer
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_positive
+from optlib.core._constraints import CountedConstraints, lagrangian_hessian
 from optlib.core._driver import Iterates
 from optlib.core._functions import Objective
 from optlib.core._history import Iterate
+from optlib.core._method import with_restarts
 from optlib.unconstrained._newton_directions import flipped_direction
 
 # A face is exhausted when the slope along it is this small a part of the slope off it.
@@ -76,7 +76,7 @@ def active_set(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
     """
     x, search = feasible_start(con, x), FeasibleSearch(f)
     while True:
-        face = active = Face(con, x, units=con.sizes.scale(x))
+        face = active = Face(con, x, units=con.sizes.of_step(x))
         gradient = f.gradient(x)
         if face.should_release(gradient, EXHAUSTED):
             face = face.released(gradient)
@@ -94,7 +94,7 @@ def reduced_newton_direction(f: Objective, face: Face) -> Vector | None:
     gradient = f.gradient(x)
     if not face.project(gradient).any():
         return None
-    W = hessians(f, con, x, face.multipliers(gradient)[: con.m])[1]
+    W = lagrangian_hessian(f, con, x, face.multipliers(gradient)[: con.m])
     if not np.isfinite(W).all():
         return None
     reduced = Z.T @ W @ Z

@@ -14,8 +14,9 @@ from optlib.core._checks import (
     check_callable,
     check_dense,
 )
-from optlib.core._differences import differentiate, typical_size
+from optlib.core._differences import differentiate, slopes
 from optlib.core._functions import Function
+from optlib.core._scale import Scale
 
 
 class ControlProblem:
@@ -72,7 +73,7 @@ class ControlProblem:
         self._dynamics = _Piece("dynamics", dynamics, dynamics_jac, n, [n, m])
         self._stage = _Piece("stage_cost", stage_cost, stage_jac, None, [n, m])
         self._terminal = _Piece("terminal_cost", terminal_cost, terminal_jac, None, [n])
-        self._size = typical_size(self.x0), np.ones(m)
+        self._size = Scale(self.x0).floor, np.ones(m)
 
     def simulate(self, u: Any) -> Matrix:
         """The states x_0 to x_N that the inputs produce, one in each row."""
@@ -164,7 +165,7 @@ class _Piece:
         def varied(part: Vector) -> Any:
             return self(*point[:i], part, *point[i + 1 :])
 
-        return differentiate(varied, point[i], self(*point), size=size)
+        return slopes(differentiate(varied, point[i], self(*point), size))
 
 
 def _shaped(name: str, value: Any, shape: tuple[int, ...]) -> Any:

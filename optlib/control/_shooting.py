@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints
 from optlib.constrained._sqp import sqp
 from optlib.control._adjoint import ControlProblem
 from optlib.control._systems import input_limits
 from optlib.core._checks import as_real, as_vector
+from optlib.core._constraints import Constraints
 from optlib.core._result import Result, Status
 from optlib.unconstrained._quasi_newton import bfgs
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints
 from optlib.convex._dual_judge import DualJudge
 from optlib.convex._functions import DualFunction
 from optlib.core._arrays import EPS, Vector
 from optlib.core._checks import as_vector
+from optlib.core._constraints import Constraints
 from optlib.core._driver import Callback, Iterates, Stop, drive
 from optlib.core._functions import Function, non_finite
 from optlib.core._history import Iterate

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints
 from optlib.constrained._sqp import sqp
 from optlib.convex._functions import DualFunction
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_positive
+from optlib.core._constraints import Constraints
 from optlib.core._driver import Judge, Stop
 from optlib.core._history import Iterate
 from optlib.core._kuhn_tucker import KuhnTucker, Multipliers, residuals
@@ -37,11 +37,8 @@ class DualJudge(Judge):
         self.acceptable = ACCEPTABLE if tol is None else self.tol
 
     def measure(self, point: Iterate) -> None:
-        f, con, x = self.f, self.con, point.x
-        point.fun = f(x)
+        point.fun = self.f(point.x)
         if math.isfinite(point.notes["dual"]):
-            slopes = np.vstack([f.gradient(x), con.jacobian(x)])
-            con.sizes.observe(x, np.append(f(x), con.values(x)), slopes)
             point.optimality = self._check(point)[1].largest
 
     def is_better(self, point: Iterate, best: Iterate) -> bool:

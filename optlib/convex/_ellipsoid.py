@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints
 from optlib.convex._judge import GapJudge
 from optlib.convex._oracle import OBJECTIVE, Oracle
 from optlib.core._arrays import Matrix, Vector, norm
+from optlib.core._constraints import Constraints
 from optlib.core._driver import Callback, drive
 from optlib.core._functions import Function
 from optlib.core._history import Iterate

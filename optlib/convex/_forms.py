@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints, CountedConstraints
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector, check_callable
+from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._functions import Function
 
 

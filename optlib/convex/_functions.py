@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints, CountedConstraints
 from optlib.constrained._sqp import sqp
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_vector
-from optlib.core._differences import differentiate
+from optlib.core._constraints import Constraints, CountedConstraints, lagrangian_hessian
 from optlib.core._functions import Function
 from optlib.core._result import Result, Status, brief
 
@@ -46,6 +45,8 @@ class _OptimalValue(ABC):
         self._f = con.objective(fun, jac, None)
         others = [as_vector("an entry of starts", x, con.start.size) for x in starts]
         self._starts = [con.start, *others]
+        with np.errstate(all="ignore"):
+            con.rescale(self._f, con.start)
         self._last: tuple[bytes, Evaluation] | None = None
 
     def __call__(self, argument: Any) -> float:
@@ -152,7 +153,8 @@ class DualFunction(_OptimalValue):
             lambda x: self._slope(v, x),
             Constraints(lower=con.lower, upper=con.upper),
         )
-        if not run.success:
+        # A Lagrangian that is constant, as that of an LP can be, is least anywhere.
+        if not (run.success or run.nit == run.optimality == 0):
             endless = run.status is Status.UNBOUNDED
             return self._unattained(-math.inf if endless else math.nan)
         x = self._polished(v, run.x)
@@ -166,14 +168,7 @@ class DualFunction(_OptimalValue):
         """That of the Lagrangian, with zeros for the variables that sit on a bound."""
         con, inverse = self._con, np.zeros((x.size, x.size))
         size = np.maximum(np.abs(x), self._f.size)
-        H = differentiate(
-            lambda z: self._slope(v, z),
-            x,
-            self._slope(v, x),
-            size=20 * size,
-            lower=con.lower,
-            upper=con.upper,
-        )
+        H = lagrangian_hessian(self._f, con, x, v)
         terms = np.abs(self._f.gradient(x)) + np.abs(v) @ np.abs(con.jacobian(x))
         free = np.minimum(x - con.lower, con.upper - x) > 1e-9 * size
         free &= H.diagonal() * size > 1e-5 * terms  # Less may be noise.

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints
 from optlib.convex._judge import GapJudge, as_tolerance
 from optlib.convex._model import Model
 from optlib.convex._oracle import Cut, Oracle
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_count
+from optlib.core._constraints import Constraints
 from optlib.core._driver import Callback, drive
 from optlib.core._functions import Function
 from optlib.core._history import Iterate

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints, CountedConstraints
 from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import as_real, as_vector, check_size
-from optlib.core._differences import RELATIVE_STEP, typical_size
+from optlib.core._constraints import Constraints, CountedConstraints
+from optlib.core._differences import RELATIVE_STEP
 from optlib.core._functions import Function, non_finite
+from optlib.core._scale import Scale
 
 MAX_VARIABLES = 100
 MAX_REMEMBERED = 50_000
@@ -68,7 +69,7 @@ class Oracle:
         self.leeway = 0.0
         self.latest: dict[int, Cut] = {}
         self.cuts: deque[Cut] = deque(maxlen=min(1000 * x0.size, MAX_REMEMBERED))
-        floor = np.maximum(typical_size(con.start), 1e-3 * self.radius)
+        floor = np.maximum(Scale(con.start).floor, 1e-3 * self.radius)
         self._floor = np.minimum(floor, 1.0)
         self._slack = np.repeat([slack, max(slack, 1e-10)], [con.g.m, 2 * con.h.m])
         # Long steps make the differences of an affine function exact.

@@ -32,3 +32,9 @@ def is_finite(array: Vector) -> bool:
     """Whether no entry is NaN or infinite."""
     v = array.ravel()
     return not v.size or math.isfinite(ddot(v, v)) or bool(np.isfinite(v).all())
+
+
+def generic_direction(n: int) -> Vector:
+    """A fixed vector with entries of size 0.5 to 1, and no pattern to exploit."""
+    spread = np.arange(1, n + 1) * 0.6180339887498949 % 1.0  # The golden ratio.
+    return np.where(spread < 0.5, spread - 1.0, spread)

@@ -1,146 +1,224 @@
-"""Finite differences that stay inside the bounds and inside the domain."""
+"""Finite differences that stay inside the bounds and inside the domain.
+
+One variable moves at a time, at one of three levels of care. A one-sided difference
+takes one value, a central one two, and an extrapolated one four for each step that
+it tries. The last estimates its own error, so it is also the cure for a central
+difference whose step looks wrong.
+"""
 
 import math
 from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Vector
+from optlib.core._arrays import EPS, Vector, generic_direction, is_finite, norm
 
-# A second-order formula errs by about h² + EPS / h, which is least here.
-RELATIVE_STEP = EPS ** (1 / 3)
+Limits: TypeAlias = tuple[Vector | None, Vector | None]
+
+# Each relative step balances its formula's error, h, h² or h⁴, against EPS / h.
+FORWARD_STEP, RELATIVE_STEP, EXTRAPOLATED_STEP = EPS ** (1 / 2), EPS ** (1 / 3), 3e-4
+# A change below this part of a value keeps fewer than four digits.
+LOST_IN_ROUNDING = 1e4 * EPS
+# A bend below this part of a value may be a step of single precision.
+SINGLE_PRECISION = 5e-7
+# Outside this range a size may mislead: 1e-12 may stand for zero, and a calendar year
+# is large only by its offset.
+SMALL, LARGE = 1e-5, 100.0
+# Extrapolation ends at the first relative error, and trusts nothing above the second.
+GOOD_ENOUGH, USELESS = 1e-10, 0.1
+# It moves the step by this factor, at most this often: 17 powers of ten each way.
+STRIDE, MOST_STRIDES = 30.0, 12
 
 
-def typical_size(x0: Vector) -> Vector:
-    """The size below which a variable counts as small: its start, but at most 1."""
-    return np.minimum(np.abs(x0), 1.0) + (x0 == 0)
+class Difference(NamedTuple):
+    """The first two derivatives along one axis, from the changes at two `steps`."""
 
-
-class _Estimate(NamedTuple):
     slope: Any
-    change: Any  # The largest change in the function that the slope rests on.
-    bend: Any  # How much of that change is not linear.
+    curvature: Any
+    steps: tuple[float, float]
+    changes: tuple[Any, Any]
+    error: float = math.inf  # Relative. Only extrapolation knows it.
+
+    @property
+    def step(self) -> float:
+        return abs(self.steps[0])
+
+
+class Axis:
+    """`fun`, which equals `value` at x, as variable i moves between its limits."""
+
+    def __init__(
+        self, fun: Callable[[Vector], Any], x: Vector, value: Any, i: int, box: Limits
+    ) -> None:
+        self.fun, self.x, self.value, self.i = fun, x, value, i
+        self.below = math.inf if box[0] is None else float(x[i] - box[0][i])
+        self.above = math.inf if box[1] is None else float(box[1][i] - x[i])
+
+    def change(self, h: float) -> tuple[float, Any]:
+        """The step as rounding leaves it, and the change that it makes in `fun`."""
+        moved = self.x.copy()
+        moved[self.i] += h
+        return moved[self.i] - self.x[self.i], self.fun(moved) - self.value
+
+    def forward(self, h: float) -> Any:
+        """The slope from one more value, taken on a side where there is one."""
+        slope, h = 0.0 * self.value, min(h, max(self.below, self.above) / 2)
+        for side in (h, -h):
+            if -self.below < side < self.above:
+                step, change = self.change(side)
+                if is_finite(np.asarray(slope := change / step)):
+                    break
+        return slope
+
+    def three_points(self, h: float) -> Difference:
+        """The parabola through x and a point on each side, or else two on one side."""
+        h, zero = min(h, max(self.below, self.above) / 4), np.zeros_like(self.value)
+        if h <= 0:  # The bounds fix this variable, so it has no slope to measure.
+            return Difference(zero, zero, (0.0, 0.0), (zero, zero), 0.0)
+        for pair in ((h, -h), (h, 2 * h), (-h, -2 * h)):
+            if -self.below < min(pair) and max(pair) < self.above:
+                (a, da), (b, db) = map(self.change, pair)
+                slope = (da * (b / a) - db * (a / b)) / (b - a)
+                if is_finite(np.asarray(slope)):
+                    return Difference(slope, 2 * (da / a - slope) / a, (a, b), (da, db))
+        return Difference(zero + np.nan, zero + np.nan, (h, -h), (zero, zero))
+
+    def corrected(self, nearby: Difference) -> Difference:
+        """One more value, and the curvature that was measured close by."""
+        if not -self.below < min(nearby.steps) <= max(nearby.steps) < self.above:
+            return self.three_points(nearby.step)
+        (a, da), b, curvature = (
+            self.change(nearby.steps[0]),
+            nearby.steps[1],
+            nearby.curvature,
+        )
+        slope = da / a - curvature * a / 2
+        return Difference(
+            slope, curvature, (a, b), (da, (slope + curvature * b / 2) * b)
+        )
+
+    def central(self, size: float) -> Difference:
+        """Three points, at a step that suits a variable of this size."""
+        if size < SMALL:
+            # The step that suits a zero is safe. The short one may do as well.
+            long, short = (
+                self.extrapolated(RELATIVE_STEP),
+                self.three_points(RELATIVE_STEP * size),
+            )
+            terms = _norm(long.slope) + _norm(long.curvature) * size
+            return (
+                short
+                if _norm(short.slope - long.slope) < FORWARD_STEP * terms
+                else long
+            )
+        entry = abs(float(self.x[self.i]))
+        found = self.three_points(h := RELATIVE_STEP * size)
+        rounding = LOST_IN_ROUNDING * np.abs(self.value)
+        change = np.maximum(*np.abs(found.changes))
+        while (seen := _share(change, rounding)) <= 1 and h < max(entry, 1.0) / 1e4:
+            h *= 2 / math.sqrt(max(seen, 4e-4))  # Enough to lift a parabola clear.
+            found = self.three_points(h)
+            change = np.maximum(*np.abs(found.changes))
+        bend = np.abs(found.curvature) * h * h - SINGLE_PRECISION * np.abs(self.value)
+        one_sided = found.steps[0] * found.steps[1] > 0
+        if entry > LARGE or (0 if one_sided else h) < entry < size / 1000:
+            too_long = (bend > 1e-4 * change).any()
+        else:  # The step spans a minimum that is narrow, and not just one near f = 0.
+            too_long = np.ndim(bend) == 0 and change / 5 < bend < abs(self.value) / 100
+        return self.extrapolated(h, found) if too_long else found
+
+    def extrapolated(self, h: float, known: Difference | None = None) -> Difference:
+        """Five points, at h and then at shorter or longer steps while they improve."""
+        best = first = self._five_points(h, known)
+        for factor in (1 / STRIDE, STRIDE):
+            last, step = first, h
+            for _ in range(MOST_STRIDES):
+                if best.error <= GOOD_ENOUGH or (
+                    factor < 1 and not np.any(last.changes)
+                ):
+                    break
+                last, before = self._five_points(step := factor * step), last
+                if last.error < min(best.error, USELESS):
+                    best = last
+                elif best.error < USELESS:
+                    break
+                if factor > 1 and (
+                    last.step < step / 2 or last.error > before.error / 2
+                ):
+                    break  # A longer step cures only rounding.
+            if best is not first:
+                break
+        return best
+
+    def _five_points(self, h: float, known: Difference | None = None) -> Difference:
+        """Richardson's extrapolation from h and 2h, whose gap estimates the error."""
+        near, far = known or self.three_points(h), self.three_points(2 * h)
+        slope, h = (4 * near.slope - far.slope) / 3, near.step
+        rise, bend = _norm(slope) * h, _norm(near.curvature) * h * h
+        if not 0 < rise + bend < math.inf:
+            return near
+        third = _norm(far.slope - near.slope) * h
+        fourth = _norm(far.curvature - near.curvature) * h * h / 2
+        rounding = EPS * _norm(self.value * np.any(far.changes, axis=0))
+        error = third * third / (rise + bend) + fourth + rounding
+        if near.steps[1] * near.steps[0] > 0:  # From one side there is less to cancel.
+            error += third
+        return near._replace(slope=slope, error=error / (rise + bend) + EPS)
 
 
 def differentiate(
     fun: Callable[[Vector], Any],
     x: Vector,
     value: Any,
-    *,
     size: Vector,
-    lower: Vector | None = None,
-    upper: Vector | None = None,
-) -> Vector:
-    """The gradient or the Jacobian of `fun` at `x`, where it equals `value`.
+    box: Limits = (None, None),
+) -> list[Difference]:
+    """Central differences of `fun` at x, for variables of at least this `size`."""
+    sizes = np.maximum(np.abs(x), size).tolist()
+    return [Axis(fun, x, value, i, box).central(s) for i, s in enumerate(sizes)]
 
-    Variable i moves by `RELATIVE_STEP` times its size, or by more where so short a
-    move would be lost in the rounding of `fun`. A size far from 1 may mislead: a
-    year is large only by its offset, and 1e-12 may stand for zero. Then other steps
-    are tried for as long as they agree better and better. So they are near a minimum
-    that is far narrower than the variable's size, where the error counts most.
+
+def slopes(columns: list[Difference]) -> Vector:
+    """The gradient or the Jacobian."""
+    return np.array([column.slope for column in columns]).T.copy()
+
+
+def curvatures(columns: list[Difference]) -> Vector:
+    """The second derivatives along the axes, arranged like the `slopes`."""
+    return np.array([column.curvature for column in columns]).T
+
+
+# Uneven steps, so that rounding cannot repeat itself, and the matrix that leaves of
+# the changes there only what no parabola explains.
+_NODES = np.array([0.37, 1.0, 1.61, 2.93])
+_MISFIT = np.linalg.svd(np.array([_NODES, _NODES**2]))[2][2:]
+
+
+def measure_noise(
+    fun: Callable[[Vector], Any], x: Vector, value: Any, d: Vector
+) -> Any:
+    """The noise in each entry of `fun`, from four values along a very short move d.
+
+    It can be far above rounding, as when terms cancel or come from an ODE solver.
+    It is exactly zero if `fun` does not change at all.
     """
-    columns, scalar = [], np.ndim(value) == 0
-    rounding = 1e4 * EPS * np.abs(value)
-    for i, entry in enumerate(np.abs(x).tolist()):
-        room = (
-            np.inf if lower is None else x[i] - lower[i],
-            np.inf if upper is None else upper[i] - x[i],
-        )
-        estimate = partial(_partial, fun, x, value, i, room)
-        scale = max(entry, size[i])
-        h = RELATIVE_STEP * scale
-        found = estimate(h)
-        while (found.change <= rounding).all() and 0 < h < 1e-4 * max(entry, 1.0):
-            h *= _growth(found, rounding)
-            found = estimate(h)
-        if scale < 1e-5 and h < RELATIVE_STEP / 100:
-            # At a whole factor, two rounded slopes can agree exactly by accident.
-            found = _settle(estimate, found, h, 10 * math.pi)
-        elif entry > 100 or 0 < entry < 1e-3 * scale:
-            if _is_curved(found, value):
-                found = _settle(estimate, found, h, 0.1)
-        elif scalar and _is_narrow(estimate, found, h, value):
-            found = _settle(estimate, found, h, 0.1)
-        columns.append(found.slope)
-    return np.stack(columns, axis=-1)
+    changes = np.array([fun(x + t * d) - value for t in _NODES])
+    noise = np.abs(_MISFIT @ changes).max(axis=0) + EPS * np.abs(changes).max(axis=0)
+    return np.nan_to_num(noise, nan=0.0, posinf=0.0)
 
 
-def _growth(found: _Estimate, rounding: Any) -> float:
-    """The factor that lifts a parabola clear of rounding. More only adds truncation."""
-    seen = float(np.max(found.change / (rounding + 1e-300)))
-    return 2 / math.sqrt(max(seen, 4e-4))
+def beside(x: Vector, distance: Vector, lower: Vector, upper: Vector) -> Vector:
+    """A point inside the bounds with every entry about that far from x."""
+    move = distance * generic_direction(x.size)
+    fits = (lower <= x + move) & (x + move <= upper)
+    return np.where(fits, x + move, x - move).clip(lower, upper)
 
 
-def _is_curved(found: _Estimate, value: Any) -> bool:
-    """Whether the function bends so much over the step that it may be too long."""
-    return bool((found.bend > 1e-4 * found.change + 1e-8 * np.abs(value)).any())
+def _share(change: Any, rounding: Any) -> float:
+    """The largest change over its rounding. Zeros that stay zero lose nothing."""
+    return np.max(change / (rounding + 1e-300)) if np.any(rounding) else math.inf
 
 
-def _is_narrow(
-    estimate: Callable[[float], _Estimate], found: _Estimate, h: float, value: float
-) -> bool:
-    """Whether the step spans a minimum, across which f is not a parabola."""
-    if not found.bend > found.change / 10 + 1e-8 * abs(value):
-        return False
-    closer = estimate(h / 10)
-    smooth = 0 < closer.bend < found.bend / 10  # Noise would not shrink so.
-    return bool(smooth and abs(closer.slope - found.slope) * h > 1e-5 * found.bend)
-
-
-def _settle(
-    estimate: Callable[[float], _Estimate], found: _Estimate, h: float, factor: float
-) -> _Estimate:
-    """Multiply the step by `factor` until the slopes agree, or begin to drift apart."""
-    best, least = found, math.inf
-    for _ in range(7):
-        h *= factor
-        other = estimate(h)
-        gap = np.abs(other.slope - found.slope).max()
-        # Steps so long that the function is far from linear may agree by accident.
-        wild = factor < 1 and other.bend.max() > found.bend.max() / 10 > 0
-        if gap < least / 2 and not wild:
-            best, least = found, gap
-        elif not gap < max(factor, 0.5) * least:  # Noise may excuse one poor rung.
-            break
-        if not wild and gap * h <= 1e-8 * other.change.max() + 1e-5 * other.bend.max():
-            break
-        found = other
-    return best
-
-
-def _partial(
-    fun: Callable[[Vector], Any],
-    x: Vector,
-    value: Any,
-    i: int,
-    room: tuple[float, float],
-    h: float,
-) -> _Estimate:
-    """The slope along axis i, from a step of h.
-
-    It is the slope at x of the parabola through three points: one on each side of
-    x if both are allowed and finite, and otherwise two on the same side.
-    """
-    below, above = room
-    if max(room) <= 0:  # The bounds fix this variable, so it has no slope to measure.
-        return _without_evidence(value, 0.0)
-    h = min(h, max(room) / 4)
-    for a, b in ((h, -h), (h, 2 * h), (-h, -2 * h)):
-        if max(a, b) >= above or min(a, b) <= -below:
-            continue
-        xa, xb = x.copy(), x.copy()
-        xa[i] += a
-        xb[i] += b
-        a, b = xa[i] - x[i], xb[i] - x[i]  # The steps as rounding left them.
-        da, db = fun(xa) - value, fun(xb) - value
-        slope = (da * (b / a) - db * (a / b)) / (b - a)
-        if np.isfinite(slope).all():
-            change = np.maximum(np.abs(da), np.abs(db))
-            return _Estimate(slope, change, np.abs(da - slope * a))
-    return _without_evidence(value, math.nan)
-
-
-def _without_evidence(value: Any, slope: float) -> _Estimate:
-    return _Estimate(*(np.full_like(value, v) for v in (slope, math.inf, 0.0)))
+def _norm(values: Any) -> float:
+    return norm(np.atleast_1d(values))

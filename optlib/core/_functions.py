@@ -1,25 +1,17 @@
-"""A user's functions, made safe to call: checked, counted and remembered.
-
-The user's code gets a copy of x and its answers are copied, so it may overwrite
-its argument or reuse a buffer. Asking again for a recent value costs nothing, so
-a method can be written as the textbook writes it, without carrying values around.
-"""
+"""The objective as a method sees it, and its restriction to a line."""
 
 import math
-from collections import deque
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import ddot, dnrm2
 
 from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import as_matrix, as_number, as_vector, check_callable
-from optlib.core._differences import differentiate, typical_size
+from optlib.core._counted import Counted, Function
 from optlib.core._driver import Stop
+from optlib.core._hessian import Derivatives
 from optlib.core._result import Status, brief
-
-Function: TypeAlias = Callable[..., Any]
 
 # A point this many times farther out than the start has left every sane problem.
 RUNAWAY = 1e20
@@ -28,71 +20,6 @@ FLOAT = np.dtype(float)
 
 def _no_value() -> float:
     return math.nan
-
-
-class _Known:
-    """What has been computed at one point."""
-
-    __slots__ = ("derivative", "key", "value")
-
-    def __init__(self, key: bytes) -> None:
-        self.key = key
-        self.value: Any = None
-        self.derivative: Any = None
-
-
-class Counted:
-    """What scalar and vector functions share."""
-
-    def __init__(
-        self,
-        fun: Function,
-        x0: Vector,
-        jac: Function | bool | None,
-        lower: Vector | None,
-        upper: Vector | None,
-    ) -> None:
-        if not (jac is None or isinstance(jac, bool)):
-            check_callable("jac", jac)
-        self._fun = fun
-        self._jac = jac if callable(jac) else None
-        self._paired = jac is True
-        self._recent: deque[_Known] = deque(maxlen=4)
-        self._keys: deque[bytes] = deque(maxlen=4)  # Theirs, for a quick search.
-        self._last = _Known(b"")
-        self.by_differences = self._jac is None and not self._paired
-        self.n = x0.size
-        self.size = typical_size(x0)
-        self.lower, self.upper = lower, upper
-        self.nfev = self.njev = 0
-
-    def _known(self, x: Vector) -> _Known:
-        key = x.tobytes()
-        if self._last.key == key:
-            return self._last
-        if key in self._keys:
-            known = self._recent[self._keys.index(key)]
-        else:
-            known = _Known(key)
-            self._recent.appendleft(known)
-            self._keys.appendleft(key)
-        self._last = known
-        return known
-
-    def _call(self, function: Function, x: Vector, undefined: Any) -> Any:
-        """Call user code. Where `math` raises and NumPy would not, be undefined."""
-        try:
-            return function(x.copy())
-        except (OverflowError, ZeroDivisionError, ValueError) as error:
-            domain = str(error).startswith(("math domain", "expected a "))
-            if self.nfev <= 1 or (isinstance(error, ValueError) and not domain):
-                raise
-            return undefined()
-
-    def _differences(self, fun: Function, x: Vector, value: Any) -> Vector:
-        return differentiate(
-            fun, x, value, size=self.size, lower=self.lower, upper=self.upper
-        )
 
 
 class Objective(Counted):
@@ -120,6 +47,9 @@ class Objective(Counted):
     array([2., 4.])
     """
 
+    # Methods of the first release may read these. Restarts are the driver's.
+    takes_detours, detour = False, None
+
     def __init__(
         self,
         fun: Function,
@@ -140,10 +70,6 @@ class Objective(Counted):
         self.has_hessian = hess is not None
         self.nhev = 0
         self._least, self._least_key = math.inf, x0.tobytes()
-        #: A method that sets this may be offered a `detour`: a point to begin again
-        #: from, when it has reached a saddle or is getting nowhere.
-        self.takes_detours = False
-        self.detour: Vector | None = None
 
     @property
     def lowest(self) -> tuple[float, Vector]:
@@ -168,32 +94,26 @@ class Objective(Counted):
         if self._paired:
             self(x)  # The gradient comes with the value.
         elif known.derivative is None:
-            if self._jac is None:
-                known.derivative = self._differences(self.sample, x, self(x))
-            else:
-                self.njev += 1
-                answer = self._call(self._jac, x, self._no_gradient)
-                known.derivative = self._as_gradient(answer)
+            known.derivative = self._differentiate(x)
             known.derivative.setflags(False)  # Not writeable.
         return known.derivative
 
+    _derivative = gradient
+
     def hessian(self, x: Vector) -> Matrix:
         """∇²f(x), made symmetric."""
+        if (given := self._given_hessian(x)) is not None:
+            return given
+        self._differencer.end_thrift()
+        size = np.maximum(np.abs(x), self.size)
+        return Derivatives(self, x, size).hessian(precise=True).value
+
+    def _given_hessian(self, x: Vector) -> Matrix | None:
+        """The user's ∇²f(x), made symmetric, if there is one."""
         if self._hess is None:
-            # Differences of differences need longer steps to rise above rounding.
-            size = np.maximum(np.abs(x), self.size) * (20 if self.by_differences else 1)
-            H = differentiate(
-                self.gradient,
-                x,
-                self.gradient(x),
-                size=size,
-                lower=self.lower,
-                upper=self.upper,
-            )
-        else:
-            self.nhev += 1
-            answer = self._hess(x.copy())
-            H = as_matrix("hess(x)", answer, self.n, self.n, finite=False)
+            return None
+        self.nhev += 1
+        H = as_matrix("hess(x)", self._hess(x.copy()), self.n, self.n, finite=False)
         return (H + H.T) / 2
 
     def along(self, x: Vector, d: Vector) -> "Line":
@@ -221,6 +141,12 @@ class Objective(Counted):
             return known.value, known.derivative
         value = self(x)
         return value, self.gradient(x) if math.isfinite(value) else self._no_gradient()
+
+    def _given_derivative(self, x: Vector) -> Vector:
+        if self._jac is None:
+            return self._evaluate_pair(x)[1]
+        self.njev += 1
+        return self._as_gradient(self._call(self._jac, x, self._no_gradient))
 
     def _evaluate_pair(self, x: Vector) -> tuple[float, Vector]:
         self.nfev += 1

@@ -42,7 +42,8 @@ class History:
 
     ``history.x``, ``history.fun`` and ``history.optimality`` are arrays with a row
     for each iterate. ``history[k]`` is the k-th `Iterate`. ``history["step"]``
-    collects a note from the iterates that carry it.
+    collects a note from the iterates that carry it. The driver's own note is
+    ``"restart"``, the reason for each of the `restarts`.
     """
 
     def __init__(self) -> None:
@@ -69,6 +70,11 @@ class History:
     def optimality(self) -> Vector:
         """`Result.optimality` at each point: ‖∇f‖₂ for an unconstrained method."""
         return np.array([point.optimality for point in self._points])
+
+    @property
+    def restarts(self) -> list[int]:
+        """Each k at which the method was begun afresh, and so did not step there."""
+        return [k for k, point in enumerate(self._points) if "restart" in point.notes]
 
     def steps_to(self, level: float) -> int | None:
         """The first k with optimality below `level`, or None if there is none."""

@@ -14,13 +14,19 @@ from optlib.core._checks import as_vector, unknown
 from optlib.core._driver import Callback, Iterates, Judge, Stop, drive
 from optlib.core._functions import Function, Objective
 from optlib.core._history import Iterate
-from optlib.core._minimum import MinimumJudge
 from optlib.core._result import Result
+from optlib.core._units import in_natural_units
+from optlib.core._verdict import SmoothJudge
 
 Solver = TypeVar("Solver", bound=Callable[..., Any])
 Steps: TypeAlias = Callable[..., Iterates]
-# The iterates of a run, their judge, and the default limit on their number.
-Plan: TypeAlias = tuple[Iterates, Judge, int]
+Start: TypeAlias = Callable[[Vector], Iterates]
+# The iterates from the start and from a restart, their judge, and the default limit
+# on their number.
+Plan: TypeAlias = tuple[Start, Start, Judge, int]
+
+# A restart follows only progress or a lower point, so this bounds a rare long chase.
+MAX_RESTARTS = 10
 
 
 class Minimizer(Protocol):
@@ -39,6 +45,7 @@ class Minimizer(Protocol):
         tol: float | None = None,
         gtol: float | None = None,
         maxiter: int | None = None,
+        max_restarts: int = ...,
         history: bool = True,
         callback: Callback | None = None,
         **options: Any,
@@ -65,6 +72,11 @@ def minimizer(steps: Callable[..., Iterates]) -> Minimizer:
     maxiter
         The limit on iterations: by default 1000, or 200 n if that is more, up to
         100,000.
+    max_restarts
+        How often the method may be begun afresh: from a lower point beside a saddle,
+        or where it has stalled. ``history.restarts`` lists the places. The default is
+        10 for the conjugate gradient, quasi-Newton and Nelder–Mead methods, and
+        otherwise 0, which leaves every iterate to the method itself.
     history
         False keeps no iterates, for large problems.
     callback
@@ -84,17 +96,43 @@ def minimizer(steps: Callable[..., Iterates]) -> Minimizer:
     return with_judge(steps, _by_derivatives)
 
 
+def with_restarts(steps: Steps) -> Steps:
+    """Mark a method that is restarted by default, and whose options have no units."""
+    steps._max_restarts = MAX_RESTARTS  # type: ignore[attr-defined]
+    return steps
+
+
+def default_restarts(steps: Steps) -> int:
+    """The limit on restarts, when the user sets none."""
+    return getattr(steps, "_max_restarts", 0)
+
+
 def _by_derivatives(
-    steps: Steps, f: Objective, x: Vector, tol: float | None, gtol: float | None
+    steps: "functools.partial[Iterates]",
+    f: Objective,
+    x0: Vector,
+    tol: float | None,
+    gtol: float | None,
 ) -> Plan:
-    iterates = from_start(f, x, steps(f, x.copy()))
-    return iterates, MinimumJudge(f, tol, gtol), default_maxiter(x.size)
+    def start(x: Vector) -> Iterates:
+        f._begin_run(thrifty=True)
+        return from_start(f, x, steps(f, x.copy()))
+
+    def restart(x: Vector) -> Iterates:
+        f._begin_run(thrifty=False)  # Their error may be why the method stalled.
+        if default_restarts(steps.func):
+            return beginning_at(x, in_natural_units(steps, f, x.copy()))
+        return beginning_at(x, steps(f, x.copy()))
+
+    return start, restart, SmoothJudge(f, x0, tol, gtol=gtol), default_maxiter(x0.size)
 
 
 def with_judge(steps: Steps, plan: Callable[..., Plan]) -> Minimizer:
     """A minimizer whose run is set up by ``plan(steps, f, x, tol, gtol)``."""
 
     def run(
+        options: dict[str, Any],
+        /,
         fun: Function,
         x0: Any,
         *,
@@ -103,21 +141,23 @@ def with_judge(steps: Steps, plan: Callable[..., Plan]) -> Minimizer:
         tol: float | None = None,
         gtol: float | None = None,
         maxiter: int | None = None,
+        max_restarts: int = default_restarts(steps),
         history: bool = True,
         callback: Callback | None = None,
-        **options: Any,
     ) -> Result:
         x = as_vector("x0", x0)
         f = Objective(fun, x, jac=jac, hess=hess)
         chosen = functools.partial(steps, **options)
-        iterates, judge, limit = plan(chosen, f, x, tol, gtol)
+        start, restart, judge, limit = plan(chosen, f, x, tol, gtol)
         return drive(
-            iterates,
+            start(x),
             judge,
             name=steps.__name__,
             maxiter=limit if maxiter is None else maxiter,
             history=history,
             callback=callback,
+            restart=restart,
+            max_restarts=max_restarts,
         )
 
     return present_as(steps, run)
@@ -131,23 +171,29 @@ def default_maxiter(n: int) -> int:
 def present_as(steps: Callable[..., Any], run: Callable[..., Result]) -> Any:
     """Dress `run` in the name, documentation and options of the generator `steps`.
 
-    `run` takes the common keywords, and hands the rest to `steps`. An option that
-    neither knows is refused with the nearest valid name.
+    `run` takes a dict of the generator's own options, and then the common arguments.
+    A name that both have is the generator's. One that neither knows is refused with
+    the nearest valid name.
     """
-    own = inspect.signature(steps).parameters.values()
+    own = {
+        name: p
+        for name, p in inspect.signature(steps).parameters.items()
+        if p.kind is p.KEYWORD_ONLY
+    }
     common = inspect.signature(run).parameters.values()
     parameters = [
         *(p for p in common if p.kind is p.POSITIONAL_OR_KEYWORD),
-        *(p for p in own if p.kind is p.KEYWORD_ONLY),
-        *(p for p in common if p.kind is p.KEYWORD_ONLY),
+        *own.values(),
+        *(p for p in common if p.kind is p.KEYWORD_ONLY and p.name not in own),
     ]
     valid = {p.name for p in parameters}
 
     @functools.wraps(steps)
-    def method(*args: Any, **options: Any) -> Result:
-        for name in options.keys() - valid:
+    def method(*args: Any, **given: Any) -> Result:
+        for name in given.keys() - valid:
             raise TypeError(unknown(f"option for {steps.__name__}:", name, valid))
-        return run(*args, **options)
+        options = {name: given.pop(name) for name in given.keys() & own}
+        return run(options, *args, **given)
 
     method.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         parameters, return_annotation=Result
@@ -166,6 +212,11 @@ def solves_with(*algorithm: Callable[..., Any]) -> Callable[[Solver], Solver]:
         return solver
 
     return mark
+
+
+def algorithm_of(solver: Callable[..., Any]) -> tuple[Callable[..., Any], ...]:
+    """The functions that `solves_with` has named, or else the solver itself."""
+    return getattr(solver, "_algorithm", (solver,))
 
 
 def from_start(f: Objective, x0: Vector, iterates: Iterates) -> Iterates:

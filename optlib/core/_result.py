@@ -48,6 +48,10 @@ class Result:
         The objective there.
     success : bool
         True only if the optimality conditions were checked at `x`, and hold.
+    second_order : bool or None
+        Whether the second-order sufficient conditions were measured at `x`, and hold.
+        A success without them rests on a finite search for a lower point. None for
+        a kind of problem that has another certificate, such as an LP.
     status : Status
         Why the run ended.
     message : str
@@ -86,6 +90,7 @@ class Result:
     multipliers: Multipliers | None = None
     kuhn_tucker: KuhnTucker | None = None
     bound: float | None = None
+    second_order: bool | None = None
     details: dict[str, Any] = field(default_factory=dict)
 
     @property

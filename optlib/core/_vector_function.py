@@ -4,7 +4,7 @@ import numpy as np
 
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector, check_callable
-from optlib.core._functions import Counted, Function
+from optlib.core._counted import Counted, Function
 
 
 class VectorFunction(Counted):
@@ -47,18 +47,21 @@ class VectorFunction(Counted):
         """The m × n matrix whose rows are the gradients."""
         known = self._known(x)
         if known.derivative is None:
-            if self._jac is None:
-                known.derivative = self._differences(self.sample, x, self(x))
-            else:
-                self.njev += 1
-                name, shape = f"the Jacobian of {self.name}", (self.m, self.n)
-                answer = self._call(self._jac, x, lambda: np.full(shape, np.nan))
-                known.derivative = as_matrix(name, answer, *shape, finite=False)
+            known.derivative = self._differentiate(x)
             known.derivative.setflags(write=False)
         return known.derivative
+
+    _derivative = jacobian
 
     def sample(self, x: Vector) -> Vector:
         """The values for a measurement: counted, but not remembered."""
         self.nfev += 1
         answer = self._call(self._fun, x, lambda: np.full(self.m, np.nan))
         return as_vector(f"{self.name}(x)", answer, self.m, finite=False)
+
+    def _given_derivative(self, x: Vector) -> Matrix:
+        assert self._jac is not None
+        self.njev += 1
+        name, shape = f"the Jacobian of {self.name}", (self.m, self.n)
+        answer = self._call(self._jac, x, lambda: np.full(shape, np.nan))
+        return as_matrix(name, answer, *shape, finite=False)

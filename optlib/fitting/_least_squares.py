@@ -16,6 +16,7 @@ from optlib.core._checks import (
 )
 from optlib.core._driver import Callback
 from optlib.core._functions import Function
+from optlib.core._method import MAX_RESTARTS
 from optlib.core._result import Result
 from optlib.fitting._judge import Goal
 from optlib.fitting._methods import (
@@ -45,6 +46,7 @@ def least_squares(
     gtol: float | None = None,
     maxiter: int | None = None,
     max_nfev: int | None = None,
+    max_restarts: int = MAX_RESTARTS,
     args: Any = (),
     kwargs: Mapping[str, Any] | None = None,
     history: bool = True,
@@ -81,8 +83,9 @@ def least_squares(
         calls for finite differences, though the result's `nfev` includes them.
     args, kwargs : tuple and dict
         Further arguments of `fun` and `jac`.
-    history, callback
-        As in `optlib.core.minimizer`.
+    max_restarts, history, callback
+        As in `optlib.core.minimizer`. Saddles are common in fits, since two terms that
+        start out equal stay equal, so every method is restarted by default.
 
     Returns
     -------
@@ -125,6 +128,7 @@ def least_squares(
         None if jac is None else bind("jac", jac),
         Goal(**goal),
         maxiter,
+        max_restarts=max_restarts,
         history=history,
         callback=callback,
     )

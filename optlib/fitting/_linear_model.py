@@ -6,6 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from optlib.core._arrays import EPS, Matrix, Vector, norm
+from optlib.core._differences import Difference
 
 MAX_CUTOFF = 1e-5
 
@@ -17,13 +18,23 @@ class LinearModel:
     ----------
     errors : array
         The relative error of each column of J.
+    columns : list or None
+        The differences that gave J, unless it is the user's.
     lengths, scale : array
         The norm of each column, and the same with 1 in place of 0.
     noise : array
         The rounding in each residual, which is that of the terms it is made from.
     """
 
-    def __init__(self, x: Vector, r: Vector, J: Matrix, errors: Vector) -> None:
+    def __init__(
+        self,
+        x: Vector,
+        r: Vector,
+        J: Matrix,
+        errors: Vector,
+        columns: list[Difference] | None = None,
+    ) -> None:
+        self.columns = columns
         self.x, self.r, self.J, self.errors = x, r, J, errors
         self.lengths = np.array([norm(column) for column in J.T])
         self.scale = np.where(self.lengths > 0, self.lengths, 1.0)

@@ -1,6 +1,7 @@
 """Three ways to turn linear least squares into nonlinear least squares."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from optlib.core._checks import as_positive, as_vector
 from optlib.core._driver import Callback, Iterates, Stop, drive
 from optlib.core._functions import Function
 from optlib.core._history import Iterate
-from optlib.core._method import default_maxiter, present_as
+from optlib.core._method import MAX_RESTARTS, default_maxiter, present_as
 from optlib.core._result import Result, Status
 from optlib.fitting._judge import FitJudge, Goal
 from optlib.fitting._linear_model import DampedSystem, LinearModel
@@ -33,42 +34,31 @@ def fit(
     x = as_vector("x0", x0)
     r = Residuals(fun, x, jac)
     limit = default_maxiter(x.size) if maxiter is None else maxiter
-    judge = FitJudge(r, x, goal)
-    iterates = past_saddles(steps, r, x, judge)
-    return drive(iterates, judge, name=name, maxiter=limit, **options)
-
-
-def past_saddles(steps: Steps, r: Residuals, x: Vector, judge: FitJudge) -> Iterates:
-    """The method's iterates, begun again beside each saddle that the judge finds.
-
-    Saddles are common in fits: two terms that start out equal stay equal for ever.
-    """
-    while True:
-        try:
-            for point in steps(r, x):
-                yield point
-                if judge.way_out is not None:
-                    break
-        except Stop as stop:
-            if not judge.is_at_saddle(stop):
-                raise
-        assert judge.way_out is not None
-        x = judge.way_out
+    return drive(
+        steps(r, x),
+        FitJudge(r, x, goal),
+        name=name,
+        maxiter=limit,
+        restart=partial(steps, r),
+        **options,
+    )
 
 
 def fitter(steps: Callable[..., Iterates]) -> Callable[..., Result]:
     """Make ``method(fun, x0, ...)`` from the generator ``steps(r, x, ...)``."""
 
     def run(
+        options: dict[str, Any],
+        /,
         fun: Function,
         x0: Any,
         *,
         jac: Function | None = None,
         tol: float | None = None,
         maxiter: int | None = None,
+        max_restarts: int = MAX_RESTARTS,
         history: bool = True,
         callback: Callback | None = None,
-        **options: Any,
     ) -> Result:
         return fit(
             lambda r, x: steps(r, x, **options),
@@ -78,6 +68,7 @@ def fitter(steps: Callable[..., Iterates]) -> Callable[..., Result]:
             jac,
             Goal() if tol is None else Goal(xtol=as_positive("tol", tol)),
             maxiter,
+            max_restarts=max_restarts,
             history=history,
             callback=callback,
         )

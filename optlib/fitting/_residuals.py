@@ -2,15 +2,23 @@
 
 import math
 from collections import deque
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Matrix, Vector
+from optlib.core._arrays import EPS, Vector, generic_direction, norm
 from optlib.core._checks import check_dense, check_size
+from optlib.core._differences import (
+    EXTRAPOLATED_STEP,
+    SMALL,
+    USELESS,
+    Axis,
+    Difference,
+    slopes,
+)
 from optlib.core._functions import Function, non_finite
 from optlib.core._vector_function import VectorFunction
-from optlib.fitting._differences import Column, measure_column
 from optlib.fitting._linear_model import LinearModel
 
 MAX_PARAMETERS = 2000
@@ -28,17 +36,36 @@ class Residuals:
             check_size(what, x0.size, MAX_WITHOUT_JACOBIAN, "pass jac")
         self.function = VectorFunction(fun, x0, jac=jac)
         check_dense("the Jacobian", self.function.m, x0.size)
-        self.has_jacobian = jac is not None
+        self._jacobian = None if jac is None else self.function.jacobian
         self._models: deque[LinearModel] = deque(maxlen=2)
         self._samples = 0
 
     def __call__(self, x: Vector) -> Vector:
         return self.function(x)
 
+    @contextmanager
+    def measuring(self) -> Iterator[None]:
+        """Calls made in this block are not `trials`."""
+        before = self.function.nfev
+        yield
+        self._samples += self.function.nfev - before
+
     def sample(self, x: Vector) -> Vector:
         """The residuals for a measurement: counted, but not remembered."""
-        self._samples += 1
-        return self.function.sample(x)
+        with self.measuring():
+            return self.function.sample(x)
+
+    def half_square(self, x: Vector) -> float:
+        """½‖r‖² for a measurement."""
+        r = self.sample(x)
+        return float(r @ r) / 2
+
+    def gradient(self, x: Vector) -> Vector:
+        """Jᵀr for a measurement."""
+        r = self.sample(x)
+        return r @ (
+            self._jacobian(x) if self._jacobian else slopes(self._columns(x, r))
+        )
 
     @property
     def trials(self) -> int:
@@ -60,24 +87,41 @@ class Residuals:
         r = self(x)
         if not np.isfinite(r).all():
             return None
-        if self.has_jacobian:
-            J, errors = self.function.jacobian(x), np.full(x.size, EPS)
-        else:
-            J, errors = stack(self.measure(x, r))
+        columns = None if self._jacobian else self._columns(x, r)
+        J = slopes(columns) if columns else self.function.jacobian(x)
         if not np.isfinite(J).all():
             return None
-        self._models.append(LinearModel(x.copy(), r, J, errors))
+        errors = np.full(x.size, EPS)
+        if columns:
+            errors = np.array([min(column.error, 1.0) for column in columns])
+        self._models.append(LinearModel(x.copy(), r, J, errors, columns))
         return self._models[-1]
 
-    def measure(self, x: Vector, r: Vector) -> list[Column]:
-        """The columns of the Jacobian by differences, even if a formula was given."""
+    def _columns(self, x: Vector, r: Vector) -> list[Difference]:
+        """The Jacobian by extrapolated differences.
 
-        def change(i: int, h: float) -> Vector:
-            moved = x.copy()
-            moved[i] += h
-            return self.sample(moved) - r
+        A fit ends where Jᵀr = 0, and r is not small there. An error in J therefore
+        moves the answer, by that error times the square of J's condition number.
+        """
+        columns = []
+        for i, size in enumerate(np.where(np.abs(x) < SMALL, 1.0, np.abs(x)).tolist()):
+            axis = Axis(self.sample, x, r, i, (None, None))
+            found = axis.extrapolated(EXTRAPOLATED_STEP * size)
+            rounding = norm(found.slope) * found.step <= 100 * EPS * norm(r)
+            if found.error >= USELESS and rounding:
+                found = found._replace(slope=0 * r, curvature=0 * r, error=0.0)
+            columns.append(found)
+        return columns
 
-        return [measure_column(partial(change, i), r, x[i]) for i in range(x.size)]
+    def contradicts_jacobian(self, x: Vector, size: Vector) -> bool:
+        """Whether the user's Jacobian clearly misses the slope along some line."""
+        if self._jacobian is None:
+            return False
+        d, J, zero = size * generic_direction(x.size), self._jacobian(x), np.zeros(1)
+        line = Axis(lambda t: self.sample(x + t * d), zero, self(x), 0, (None, None))
+        found = line.extrapolated(EXTRAPOLATED_STEP)
+        terms = norm(np.abs(J) @ np.abs(d)) + norm(found.curvature) * found.step
+        return norm(found.slope - J @ d) > (1e-6 + 100 * found.error) * terms
 
     def decrease(self, model: LinearModel, p: Vector) -> float:
         """The true fall in ½‖r‖² for the step p, and −∞ outside the domain.
@@ -96,9 +140,3 @@ def fall_between(before: Vector, after: Vector) -> float:
     """½‖before‖² − ½‖after‖², without cancellation. −∞ if it is not a number."""
     fall = float((before - after) @ (before + after)) / 2
     return fall if math.isfinite(fall) else -math.inf
-
-
-def stack(columns: list[Column]) -> tuple[Matrix, Vector]:
-    """The Jacobian, and the relative error of each column."""
-    J = np.stack([column.slope for column in columns], axis=1)
-    return J, np.array([min(column.error, 1.0) for column in columns])

@@ -8,8 +8,8 @@ import numpy as np
 from optlib.core._checks import as_number, check_callable
 from optlib.core._driver import Callback, Iterates, Stop, drive
 from optlib.core._functions import Function, Objective
-from optlib.core._minimum import MinimumJudge
 from optlib.core._result import Result, Status
+from optlib.core._verdict import SmoothJudge
 from optlib.linesearch._interpolation import Sample
 
 
@@ -60,13 +60,13 @@ def run_on_curve(
         raise ValueError(f"{', '.join(starts)} are {points}; expected different points")
     f = Objective(
         of_a_vector("fun", fun),
-        [max(points, key=abs)],
+        start := np.array([max(points, key=abs)]),
         jac=None if jac is None else of_a_vector("jac", jac),
         hess=None if hess is None else of_a_vector("hess", hess),
     )
     return drive(
         _as_vectors(steps(Curve(f), *points)),
-        MinimumJudge(f, tol, None),
+        SmoothJudge(f, start, tol),
         name=name,
         maxiter=maxiter,
         callback=callback,

@@ -17,6 +17,14 @@ from optlib.plot._style import COLORS, color
 Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
 Limits: TypeAlias = tuple[float, float]
 
+_RESTART: dict[str, Any] = {
+    "color": COLORS["black"],
+    "linestyle": ":",
+    "linewidth": 1.3,
+    "marker": "x",
+    "markevery": slice(1, None),
+}
+
 
 def contours(
     fun: Callable[[Vector], Any],
@@ -86,6 +94,8 @@ def paths(
 ) -> Axes:
     """Draw the iterates of one or more runs, over the contours of `fun` if given.
 
+    A restart is no step of the method. It is a black dotted line that ends in a cross.
+
     Parameters
     ----------
     results : Result, list of Result, or dict
@@ -102,19 +112,24 @@ def paths(
         Put a legend above the axes.
     """
     ax = ax or plt.subplots()[1]
-    runs = [(result.history.x, style) for result, style in _styled(results)]
-    for x, style in runs:
+    runs = [(r.history.x, r.history.restarts, style) for r, style in _styled(results)]
+    for x, _, style in runs:
         if x.shape[1] != 2:
             raise ValueError(f"{style['label']} has {x.shape[1]} variables; expected 2")
     if fun is not None:
-        points = np.vstack([x for x, _ in runs])
+        points = np.vstack([x for x, *_ in runs])
         points = points[np.isfinite(points).all(axis=1)]
         margin = 0.15 * (np.ptp(points, axis=0).max() or 1.0)
         across, up = zip(points.min(0) - margin, points.max(0) + margin, strict=True)
         contours(fun, xlim or across, ylim or up, ax=ax, equal=equal)
-    for x, style in runs:
-        ax.plot(*x.T, linewidth=1.3, markersize=3.5, **style)
+    for x, restarts, style in runs:
+        steps = np.insert(x, restarts, np.nan, axis=0)  # No step leads to a restart.
+        ax.plot(*steps.T, linewidth=1.3, markersize=3.5, **style)
+        for k in restarts:
+            ax.plot(*x[k - 1 : k + 1].T, **_RESTART)
         ax.plot(*x[0], "o", color=COLORS["black"], markerfacecolor="white", zorder=3)
+    if any(restarts for _, restarts, _ in runs):
+        ax.plot([], [], label="restart", **_RESTART | {"markevery": None})
     if legend:
         _legend_above(ax)
     return ax

@@ -11,6 +11,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from optlib.core._method import algorithm_of
 from optlib.plot._display import Shown
 from optlib.plot._images import mode
 
@@ -31,7 +32,7 @@ def listing(*functions: Callable[..., Any]) -> Shown:
             yield x
             x = T(x)
     """
-    parts = [part for f in functions for part in getattr(f, "_algorithm", [f])]
+    parts = [part for f in functions for part in algorithm_of(f)]
     source = "\n\n\n".join(_source(part) for part in parts)
     # The site colors code to suit its theme. A notebook needs the colors inline.
     formatter = HtmlFormatter(noclasses=mode() != "build", style="default")

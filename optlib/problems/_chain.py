@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optlib.constrained._constraints import MAX_VARIABLES, Constraints
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_count, as_number, as_positive, check_size
+from optlib.core._constraints import MAX_VARIABLES, Constraints
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._constraints import Constraints
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_vector
+from optlib.core._constraints import Constraints
 from optlib.problems._unconstrained import Problem
 from optlib.sets._ellipsoid import Ellipsoid
 from optlib.sets._extremes import nearest_point

@@ -101,6 +101,11 @@ class ConvexSet(ABC):
         """The set of z for which origin + T z lies in this set."""
 
 
+def describe(S: ConvexSet, x: Vector) -> Description:
+    """The constraints that define S, and their Jacobians, at x."""
+    return S._describe(x)
+
+
 def oblique_projection(S: ConvexSet, R: Matrix, r: Vector, origin: Vector) -> Vector:
     """The x in S that minimizes ‖R(x − origin) − r‖, for a triangular R."""
     T = solve_triangular(R, np.eye(S.n))

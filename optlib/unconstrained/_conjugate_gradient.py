@@ -8,12 +8,11 @@ from optlib.core._arrays import Vector
 from optlib.core._checks import check_callable, check_size
 from optlib.core._driver import Iterates, Stop
 from optlib.core._functions import Line, Objective
-from optlib.core._method import minimizer, solves_with
+from optlib.core._method import minimizer, solves_with, with_restarts
 from optlib.core._result import Status, brief
 from optlib.linesearch._first_step import Search, guessing
 from optlib.linesearch._wolfe import tight_wolfe
-from optlib.unconstrained._restarts import as_cone, in_cone, restarted
-from optlib.unconstrained._units import Points
+from optlib.unconstrained._cycles import Points, as_cone, in_cone, repeated
 
 Beta: TypeAlias = Callable[[Vector, Vector], float]
 
@@ -57,6 +56,7 @@ def conjugate_cycle(
 
 @solves_with(conjugate_cycle)
 @minimizer
+@with_restarts
 def conjugate_gradient(
     f: Objective,
     x: Vector,
@@ -92,7 +92,7 @@ def conjugate_gradient(
     cycle = partial(
         conjugate_cycle, beta=beta, search=guessing(search), cone=as_cone(cone)
     )
-    return restarted(f, x, cycle, period(restart, x.size))
+    return repeated(f, x, cycle, period(restart, x.size))
 
 
 def period(restart: int | None, n: int) -> int:
@@ -115,6 +115,7 @@ def hessian_cycle(f: Objective, x: Vector) -> Points:
 
 @solves_with(hessian_cycle)
 @minimizer
+@with_restarts
 def hessian_conjugate_gradient(
     f: Objective, x: Vector, *, restart: int | None = None
 ) -> Iterates:
@@ -136,7 +137,7 @@ def hessian_conjugate_gradient(
     """
     check_size("the number of variables", x.size, 5000, "use conjugate_gradient")
     every = x.size if restart is None else restart
-    return restarted(f, x, hessian_cycle, every)
+    return repeated(f, x, hessian_cycle, every)
 
 
 def no_curvature(x: Vector) -> Stop:
@@ -163,6 +164,7 @@ def partan_cycle(f: Objective, x: Vector, search: Search) -> Points:
 
 @solves_with(partan_cycle)
 @minimizer
+@with_restarts
 def partan(
     f: Objective, x: Vector, *, search: Search = tight_wolfe, restart: int | None = None
 ) -> Iterates:
@@ -186,7 +188,7 @@ def partan(
     array([20.,  3.])
     """
     cycle = partial(partan_cycle, search=guessing(search))
-    return restarted(f, x, cycle, period(restart, x.size))
+    return repeated(f, x, cycle, period(restart, x.size))
 
 
 def either_way(search: Search, phi: Line, a: float | None = 1.0) -> float:

@@ -1,7 +1,8 @@
 """The judge of methods that have no derivatives, and the decorator that calls it.
 
 A small simplex proves nothing: it can collapse on a slope. It only tells the judge
-when to look. The verdict rests on values of f that the judge takes for itself.
+when to look. The verdict is that of smooth problems, from values of f alone. Where
+that finds f not to be smooth, the slopes around x must enclose it.
 """
 
 import math
@@ -11,17 +12,31 @@ import numpy as np
 
 from optlib.core._arrays import EPS, Vector, norm
 from optlib.core._checks import as_positive, check_size
-from optlib.core._driver import Judge, Stop
+from optlib.core._driver import Restart, Stop
 from optlib.core._functions import Objective, non_finite, unbounded
 from optlib.core._history import Iterate
 from optlib.core._method import Minimizer, Plan, Steps, default_maxiter, with_judge
 from optlib.core._result import Status
-from optlib.unconstrained._poll import Inconclusive, LowerPoint, Poll
+from optlib.core._verdict import Finding, SmoothJudge, Tolerances, Verdict
+from optlib.unconstrained._gradient_sampling import is_creased, way_down
 
 DEFAULT_TOL = 1e-7
 MAX_VARIABLES = 200
-# The poll begins this many tolerances away from x.
-POLL_RADIUS = 10
+# A simplex that has collapsed may be this many of its widths from the minimizer.
+WIDTHS = 100
+
+_SILENT_ON_CREASES = (
+    Finding.NOT_SMOOTH,
+    Finding.NOT_STRICT,
+    Finding.NOT_STATIONARY,
+    Finding.UNDECIDED,
+    Finding.FLAT,
+)
+NO_DERIVATIVES = " No derivatives were used."
+ENCLOSED = (
+    "f is not smooth at x, and the slopes sampled around x leave no way down. That is "
+    "evidence of a local minimizer, and not a proof."
+)
 
 
 def direct_search(steps: Steps) -> Minimizer:
@@ -30,64 +45,79 @@ def direct_search(steps: Steps) -> Minimizer:
 
 
 def _by_values(
-    steps: Steps, f: Objective, x: Vector, tol: float | None, gtol: float | None
+    steps: Any, f: Objective, x: Vector, tol: float | None, gtol: float | None
 ) -> Plan:
     check_size("the length of x0", x.size, MAX_VARIABLES, "use bfgs or l-bfgs")
-    judge = ValueJudge(f, x, tol, gtol)
-    # A move costs one or two values of f, where a gradient would cost n.
-    return steps(f, x, judge.tol), judge, 2 * default_maxiter(x.size**2)
+    tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), 8 * EPS)
+    # A move costs one or two values of f, where a gradient would cost n. The options
+    # describe the first simplex, so a restart does without them.
+    return (
+        lambda x: steps(f, x, tol),
+        lambda x: steps.func(f, x, tol),
+        ValueJudge(f, x, tol, gtol),
+        2 * default_maxiter(x.size**2),
+    )
 
 
-class ValueJudge(Judge):
-    """Success is a point around which every value of f that is sampled is higher."""
+class ValueJudge(SmoothJudge):
+    """Examines the best vertex when the method has ended."""
 
     def __init__(
-        self, f: Objective, x0: Vector, tol: float | None, gtol: float | None
+        self, f: Objective, x0: Vector, tol: float, gtol: float | None
     ) -> None:
-        self.f, self.x0 = f, x0
-        self.tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), 8 * EPS)
-        self.gtol = None if gtol is None else as_positive("gtol", gtol)
+        super().__init__(Objective(f, x0), x0, None, gtol=gtol)
+        self._collapsed_at = math.inf
+        self.counted, self.radius = f, WIDTHS * max(tol, 1e-10)
+        self.tol = Tolerances(*np.maximum(self.radius, self.tol[:3]))
 
     def measure(self, point: Iterate) -> None:
         point.optimality = point.notes.pop("slope")
+        if "restart" in point.notes:
+            point.notes["move"] = "restart"
 
     def verdict(self, point: Iterate) -> Stop | None:
-        move = point.notes["move"]
-        if move == "start":
+        if point.notes["move"] == "start":
+            self.first = point
             return None if math.isfinite(point.fun) else non_finite("fun", point.x)
-        if self.f.runs_away(point.x, point.fun):
+        if self.counted.runs_away(point.x, point.fun):
             return unbounded(point.x, point.fun)
-        return self._examine(point.x) if move == "collapse" else None
+        return None
 
     def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
-        if stop.status is Status.STALLED:
-            verdict = self._examine(best.x)
-            if verdict is not None and verdict.status is Status.CONVERGED:
-                stop = verdict
+        if stop.status is not Status.STALLED:
             return best, stop
-        value, x = self.f.lowest  # The poll may have gone lower than any vertex.
-        return (Iterate(x, value) if value < best.fun else best), stop
+        found = self.examine(best.x, final=True)
+        radius = self.radius * found.model.size
+        ruling = self._ruling(found, radius, stop)
+        if ruling.status is not Status.CONVERGED:
+            return best, ruling
+        value, x = self.counted.lowest
+        if value < best.fun and (np.abs(x - best.x) <= radius).all():
+            best = Iterate(x, value)  # The examination has bettered the last digits.
+            best.optimality = norm(found.model.gradient)
+        if (
+            self.gtol < math.inf
+            and not norm(self.counted.gradient(best.x)) <= self.gtol
+        ):
+            message = "‖∇f‖ is still above gtol. Lower tol, or use bfgs."
+            return best, Stop(Status.STALLED, message)
+        return best, Stop(Status.CONVERGED, ruling.message + NO_DERIVATIVES)
+
+    def _ruling(self, found: Verdict, radius: Vector, stop: Stop) -> Stop:
+        model = found.model
+        if found.finding in _SILENT_ON_CREASES and is_creased(self.f, model.x, radius):
+            way = way_down(self.f, model.x, radius)
+            if isinstance(way, np.ndarray):
+                return Restart(stop, way, "collapse")
+            return way or Stop(Status.CONVERGED, ENCLOSED)
+        if found.stationary:
+            return self.conclusion(found)
+        if model.finite and model.newton_point[1] < model.value:
+            return Restart(stop, model.newton_point[0], "collapse")
+        again = model.value < self._collapsed_at
+        self._collapsed_at = model.value
+        return Restart(stop, model.x, "collapse") if again else stop
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
-        return {"nfev": self.f.nfev, "njev": self.f.njev}
-
-    def _examine(self, x: Vector) -> Stop | None:
-        """Poll around x. None if there is a lower point to go on from."""
-        size = np.abs(x)
-        size = np.where(size > self.tol * self.f.size, size, self.f.size)
-        distance = POLL_RADIUS * max(self.tol, 1e-10)
-        limit = np.maximum(np.maximum(size, np.abs(self.x0)), 1.0) * max(distance, 0.1)
-        try:
-            Poll(self.f, x).surround(distance * size, limit)
-        except LowerPoint:
-            return None
-        except Inconclusive as reason:
-            return Stop(Status.STALLED, str(reason))
-        if self.gtol is not None and not norm(self.f.gradient(x)) <= self.gtol:
-            message = "‖∇f‖ is still above gtol. Lower tol, or use bfgs."
-            return Stop(Status.STALLED, message)
-        return Stop(
-            Status.CONVERGED,
-            "f is higher at every point sampled around x. No derivatives were used, "
-            "so this is evidence of a local minimizer and not a proof.",
-        )
+        counts = {"nfev": self.counted.nfev, "njev": self.counted.njev}
+        return super().report(point, stop) | counts

@@ -6,7 +6,7 @@ from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_positive
 from optlib.core._driver import Iterates, Stop
 from optlib.core._functions import Objective
-from optlib.core._method import solves_with
+from optlib.core._method import solves_with, with_restarts
 from optlib.core._result import Status
 from optlib.unconstrained._direct_judge import direct_search
 from optlib.unconstrained._simplex import (
@@ -78,6 +78,7 @@ def nelder_mead_move(simplex: Simplex) -> str:
 
 @solves_with(nelder_mead_move)
 @direct_search
+@with_restarts
 def nelder_mead(
     f: Objective, x: Vector, tol: float, *, initial_simplex: Any = None
 ) -> Iterates:
@@ -85,9 +86,9 @@ def nelder_mead(
 
     Call it as ``nelder_mead(fun, x0, ...)``, with at most 200 variables; it is at
     its best with fewer than 10. When the simplex has collapsed to the relative size
-    `tol` (by default 1e-7), f is sampled all around the best vertex. The run
-    succeeds if it is higher everywhere, and restarts from any lower point that turns
-    up. `jac` is called only to test a `gtol`, and `hess` is never called.
+    `tol` (by default 1e-7), values of f around the best vertex decide whether it is a
+    minimizer, and the run restarts from any lower point that turns up. `jac` is called
+    only to test a `gtol`, and `hess` is never called.
 
     Parameters
     ----------
@@ -111,13 +112,10 @@ def nelder_mead(
     simplex = Simplex(f, _first_simplex(f, x, initial_simplex))
     yield simplex.iterate("start")
     f0, _ = simplex.first
-    while True:
-        while not simplex.has_collapsed(tol, f0):
-            yield simplex.iterate(nelder_mead_move(simplex))
-        yield simplex.iterate("collapse")  # The judge now looks for a lower point.
-        _, lower = f.lowest  # The run has not ended, so it has found one.
-        simplex = Simplex(f, corner_simplex(lower, f.size))
-        yield simplex.iterate("restart")
+    while not simplex.has_collapsed(tol, f0):
+        yield simplex.iterate(nelder_mead_move(simplex))
+    yield simplex.iterate("collapse")
+    raise Stop(Status.STALLED, "The simplex has collapsed short of a minimizer.")
 
 
 def _factors(n: int) -> tuple[float, float, float]:

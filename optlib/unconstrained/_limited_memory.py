@@ -10,11 +10,10 @@ from optlib.core._arrays import Vector
 from optlib.core._checks import as_count, choose
 from optlib.core._driver import Iterates
 from optlib.core._functions import Objective
-from optlib.core._method import minimizer, solves_with
+from optlib.core._method import minimizer, solves_with, with_restarts
 from optlib.linesearch._first_step import Search, guessing
 from optlib.linesearch._wolfe import wolfe
-from optlib.unconstrained._restarts import restarted
-from optlib.unconstrained._units import Points
+from optlib.unconstrained._cycles import Points, repeated
 
 # The latest steps p, each with its change of gradient q and with pᵀq.
 Pairs: TypeAlias = deque[tuple[Vector, Vector, float]]
@@ -52,6 +51,7 @@ def limited_cycle(
 
 @solves_with(limited_cycle, two_loops)
 @minimizer
+@with_restarts
 def lbfgs(
     f: Objective,
     x: Vector,
@@ -90,4 +90,4 @@ def lbfgs(
         search=guessing(search),
         scaling=choose("scaling", scaling, ["always", "never"]),
     )
-    return restarted(f, x, cycle, restart)
+    return repeated(f, x, cycle, restart)

@@ -11,11 +11,10 @@ from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._checks import as_number, check_callable, check_size, choose
 from optlib.core._driver import Iterates
 from optlib.core._functions import Objective
-from optlib.core._method import minimizer, solves_with
+from optlib.core._method import minimizer, solves_with, with_restarts
 from optlib.linesearch._first_step import Search, first_step, guessing
 from optlib.linesearch._wolfe import tight_wolfe, wolfe
-from optlib.unconstrained._restarts import as_cone, in_cone, restarted
-from optlib.unconstrained._units import Points
+from optlib.unconstrained._cycles import Points, as_cone, in_cone, repeated
 from optlib.unconstrained._updates import (
     bfgs_in_place,
     bfgs_update,
@@ -100,11 +99,12 @@ def secant_method(
         scaling=choose("scaling", scaling, ["never", "first", "up", "always"]),
         cone=as_cone(cone),
     )
-    return restarted(f, x, cycle, restart)
+    return repeated(f, x, cycle, restart)
 
 
 @solves_with(secant_cycle)
 @minimizer
+@with_restarts
 def quasi_newton(
     f: Objective,
     x: Vector,
@@ -148,6 +148,7 @@ def quasi_newton(
 
 @solves_with(secant_cycle)
 @minimizer
+@with_restarts
 def bfgs(
     f: Objective,
     x: Vector,
@@ -173,6 +174,7 @@ def bfgs(
 
 @solves_with(secant_cycle)
 @minimizer
+@with_restarts
 def dfp(
     f: Objective,
     x: Vector,
@@ -199,6 +201,7 @@ def dfp(
 
 @solves_with(secant_cycle)
 @minimizer
+@with_restarts
 def broyden(
     f: Objective,
     x: Vector,

@@ -6,8 +6,8 @@ from scipy.optimize import lsq_linear
 
 from optlib import Status
 from optlib.constrained import Constraints, check_kuhn_tucker, constrained_minimizer
-from optlib.constrained._bounded_lstsq import bounded_lstsq
 from optlib.core import Multipliers
+from optlib.core._bounded_lstsq import bounded_lstsq
 
 
 def distance(x):

@@ -132,6 +132,14 @@ def test_the_floor_carries_a_joint_and_a_short_chain_cannot_reach():
     assert result.status is Status.INFEASIBLE
 
 
+@pytest.mark.parametrize("links", [6, 8])
+@pytest.mark.parametrize("length", [0.8, 0.99])
+def test_a_slow_approach_to_the_least_violation_is_infeasible(links, length):
+    short = problems.hanging_chain(links, length=length)
+    result = constrained.sqp(short.fun, short.x0, short.constraints, jac=short.jac)
+    assert result.status is Status.INFEASIBLE
+
+
 @pytest.mark.parametrize("horizon", [20, 60, 70])
 def test_no_success_on_the_wall_of_a_very_narrow_valley(horizon):
     """Unstable dynamics give the cost a condition number of about 1.5 ** 2N."""

@@ -88,3 +88,18 @@ def test_the_steps_of_single_precision_are_not_taken_for_a_narrow_minimum():
         calls.clear()
         slope(fun, x)
         assert min(abs(c - x) for c in calls if c != x) > 5e-7
+
+
+def test_a_run_pays_for_central_differences_only_now_and_then():
+    f = Objective(lambda x: np.sum(np.exp(x) - 2 * x), np.ones(5))
+    f._begin_run(thrifty=True)
+    # The start, a long move, a short one, and one that stays beside that.
+    for entry, values, error in [
+        (1.0, 10, 1e-9),
+        (0.8, 5, 1e-6),
+        (0.80001, 10, 1e-9),
+        (0.80002, 5, 1e-9),
+    ]:
+        x, before = np.full(5, entry), f.nfev
+        np.testing.assert_allclose(f.gradient(x), np.exp(x) - 2, atol=error, rtol=0)
+        assert f.nfev - before == 1 + values

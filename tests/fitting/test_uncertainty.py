@@ -58,6 +58,6 @@ def test_results_that_have_no_standard_errors_are_refused():
     with pytest.raises(TypeError, match="least_squares"):
         fitting.uncertainty(minimize(lambda x: x @ x, [1.0]))
     with pytest.raises(ValueError, match="MAX_ITERATIONS"):
-        fitting.uncertainty(least_squares(np.arctan, 3.0, maxiter=1))
+        fitting.uncertainty(least_squares(np.arctan, 3.0, maxiter=0))
     with pytest.raises(ValueError, match="known sigma"):
         fitting.uncertainty(least_squares(lambda x: x - 1, [3.0]))

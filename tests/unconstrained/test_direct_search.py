@@ -9,9 +9,7 @@ import scipy.optimize
 from numpy.testing import assert_allclose
 
 from optlib import Status, problems
-from optlib.core import Objective
 from optlib.unconstrained import nelder_mead, reflecting_simplex
-from optlib.unconstrained._poll import LowerPoint, Poll
 
 ROSENBROCK, QUARTIC = problems.rosenbrock(), problems.quartic()
 MCKINNON_SIMPLEX = [[0, 0], [1, 1], [(1 + 33**0.5) / 8, (1 - 33**0.5) / 8]]
@@ -133,7 +131,7 @@ def test_no_success_without_evidence(fun, status, words):
 
 @pytest.mark.parametrize("n", [2, 3, 6])
 @pytest.mark.parametrize(("power", "steepness"), [(1, 1), (1, 100), (2, 1e7)])
-def test_the_poll_finds_a_way_down_that_no_axis_shows(n, power, steepness):
+def test_the_judge_finds_a_way_down_that_no_axis_shows(n, power, steepness):
     rng = np.random.default_rng(n)
     for _ in range(4):
         axes, best = np.linalg.qr(rng.normal(size=(n, n)))[0], rng.uniform(1, 2, n)
@@ -142,10 +140,14 @@ def test_the_poll_finds_a_way_down_that_no_axis_shows(n, power, steepness):
             *across, along = axes @ (x - best)
             return 1 + steepness * np.sum(np.abs(across) ** power) + along**2
 
-        x, radius = best + 0.01 * axes[-1], np.full(n, 1e-6)
-        with pytest.raises(LowerPoint):
-            Poll(Objective(fun, x), x).surround(radius, np.ones(n))
-        Poll(Objective(fun, best), best).surround(radius, np.ones(n))
+        def collapsed_at(x, fun=fun):
+            simplex = np.vstack([x, x + 1e-12 * np.eye(n)])
+            return nelder_mead(fun, x, initial_simplex=simplex, maxiter=2)
+
+        x = best + 0.01 * axes[-1]
+        refuted = collapsed_at(x)
+        assert refuted.history.restarts == [2] and refuted.fun < fun(x) - 1e-9
+        assert collapsed_at(best).success
 
 
 @pytest.mark.parametrize("order", [1, np.inf])

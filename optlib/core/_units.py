@@ -1,30 +1,25 @@
 """Run a method in variables of one size, when it has stalled in the user's."""
 
-from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from collections.abc import Callable
 
 import numpy as np
 
 from optlib.core._arrays import Matrix, Vector
+from optlib.core._driver import Iterates
 from optlib.core._functions import Objective, unbounded
 
-Points: TypeAlias = Iterator[Vector]
-Cycle: TypeAlias = Callable[[Objective, Vector], Points]
-
-AS_GIVEN = np.ones(1)
+# Sizes within this factor of one another are left as they are.
+ALIKE = 100.0
 
 
-def natural_units(x: Vector, size: Vector) -> Vector:
-    """A power of 2 near the size of each variable, unless all are alike."""
-    units = np.exp2(np.round(np.log2(np.maximum(np.abs(x), size))))
-    return units if units.max() > 100 * units.min() else AS_GIVEN
-
-
-def in_units(cycle: Cycle, f: Objective, x: Vector, units: Vector) -> Points:
-    """The iterates of `cycle` in the variables x / units, translated back."""
-    if units is AS_GIVEN:
-        return cycle(f, x)
-    return (y * units for y in cycle(_Rescaled(f, units), x / units))
+def in_natural_units(
+    steps: Callable[[Objective, Vector], Iterates], f: Objective, x: Vector
+) -> Iterates:
+    """The points of `steps` in variables divided by powers of 2 near their sizes."""
+    units = np.exp2(np.round(np.log2(np.maximum(np.abs(x), f.size))))
+    if units.max() <= ALIKE * units.min():
+        return steps(f, x)
+    return (units * np.asarray(y) for y in steps(_Rescaled(f, units), x / units))
 
 
 class _Rescaled(Objective):

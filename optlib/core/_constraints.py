@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._sizes import Sizes
 from optlib.core._arrays import Matrix, Vector, largest
 from optlib.core._checks import as_limits, as_vector, check_callable, check_size
 from optlib.core._functions import Function, Objective
+from optlib.core._hessian import Derivatives
 from optlib.core._kuhn_tucker import Linearization
+from optlib.core._scale import Scale
 from optlib.core._vector_function import VectorFunction
 
 # Every iteration factors dense matrices with a row for each variable or constraint.
@@ -17,6 +18,8 @@ MAX_VARIABLES = 1000
 MAX_CONSTRAINTS = 10_000
 # A point this many times farther out than the start and the bounds is lost.
 RUNAWAY = 1e12
+# Out there, no method meets the constraints to a smaller relative violation than this.
+FEASIBLE_FAR_OUT = 1e-6
 SPARSE_SOLVER = "use a solver for sparse problems, such as SciPy's trust-constr"
 
 
@@ -103,11 +106,12 @@ class CountedConstraints:
         self.lower, self.upper = as_limits(given.lower, given.upper, x0.size)
         self.bounded = bool(np.isfinite([self.lower, self.upper]).any())
         self.start = self.clip(x0)
-        self.sizes = Sizes(self.start, self.upper - self.lower)
+        self.sizes = Scale(self.start)
         limits = np.abs(np.concatenate([self.start, self.lower, self.upper]))
         self._far = RUNAWAY * limits[np.isfinite(limits)].max(initial=1.0)
         self.h = self._counted("h", given.h, given.h_jac)
         self.g = self._counted("g", given.g, given.g_jac)
+        self.functions = [c for c in (self.h, self.g) if isinstance(c, VectorFunction)]
         self.m = self.h.m + self.g.m
         check_size("the number of constraints", self.m, MAX_CONSTRAINTS, SPARSE_SOLVER)
         self.is_equality = np.arange(self.m) < self.h.m
@@ -120,7 +124,7 @@ class CountedConstraints:
         self, fun: Function, jac: Function | bool | None, hess: Function | None
     ) -> Objective:
         """The objective, kept inside the same bounds."""
-        f = Objective(
+        return Objective(
             self._inside(fun),
             self.start,
             jac=self._inside(jac),
@@ -128,8 +132,42 @@ class CountedConstraints:
             lower=self.lower,
             upper=self.upper,
         )
-        f.size = self.sizes.floor
-        return f
+
+    def begin_run(self, f: Objective, x: Vector, *, thrifty: bool) -> None:
+        """Take the sizes of the variables from x, where a method starts or restarts."""
+        for function in (f, *self.functions):
+            function._begin_run(thrifty=thrifty)
+        self.rescale(f, x)
+
+    def rescale(self, f: Objective, x: Vector) -> None:
+        """Fix `sizes` by the derivatives at x, if they are finite."""
+        if self.non_finite_part(f, x) is None:
+            values = np.append(f(x), self.values(x))
+            slopes = np.vstack([f.gradient(x), self.jacobian(x)])
+            extent = np.maximum(np.abs(x), np.abs(self.start))
+            self.sizes = Scale(extent, values, slopes, width=self.upper - self.lower)
+
+    def non_finite_part(self, f: Objective, x: Vector) -> str | None:
+        """The name of the first function that is NaN or infinite at x, if one is."""
+        parts = {
+            "fun": f,
+            "The equality constraint h": self.h,
+            "The inequality constraint g": self.g,
+            "The gradient (jac)": f.gradient,
+            "The Jacobian of h": self.h.jacobian,
+            "The Jacobian of g": self.g.jacobian,
+        }
+        bad = (name for name, part in parts.items() if not np.isfinite(part(x)).all())
+        return next(bad, None)
+
+    def sample(self, x: Vector) -> Vector:
+        """`values` for a measurement."""
+        return np.concatenate([np.zeros(0), *(c.sample(x) for c in self.functions)])
+
+    def sample_jacobian(self, x: Vector) -> Matrix:
+        """`jacobian` for a measurement."""
+        parts = (c._sample_derivative(x) for c in self.functions)
+        return np.concatenate([np.zeros((0, x.size)), *parts])
 
     def clip(self, x: Vector) -> Vector:
         """The nearest point inside the bounds."""
@@ -155,19 +193,19 @@ class CountedConstraints:
         """By how much each of `values` breaks its constraint."""
         return np.abs(self.signed(values))
 
-    def infeasibility(self, x: Vector, size: Vector | None = None) -> float:
+    def infeasibility(self, x: Vector) -> float:
         """The largest violation, as the relative change in x that would mend it."""
         broken = self.violations(self.values(x))
         if not np.count_nonzero(broken):
             return 0.0
-        reach = np.abs(self.jacobian(x)) @ (self.sizes(x) if size is None else size)
-        worst = largest((broken / (reach + broken))[broken != 0])
+        rows = np.abs(self.jacobian(x)) @ self.sizes(x)
+        worst = largest((broken / (rows + broken))[broken != 0])
         return np.inf if np.isnan(worst) else worst
 
-    def reach(self, x: Vector) -> Vector:
+    def row_scale(self, x: Vector) -> Vector:
         """The size of each constraint: its value plus its change over a step."""
-        reach = np.abs(self.jacobian(x)) @ self.sizes.scale(x) + np.abs(self.values(x))
-        return np.where(reach > 0, reach, 1.0)
+        rows = np.abs(self.jacobian(x)) @ self.sizes.of_step(x) + np.abs(self.values(x))
+        return np.where(rows > 0, rows, 1.0)
 
     def is_far(self, x: Vector) -> bool:
         """Whether x is so far out that the run has left every sane problem."""
@@ -176,10 +214,10 @@ class CountedConstraints:
     def falls_away(self, f: Objective, x: Vector, first: float) -> bool:
         """Whether a distant x is feasible, with f below `first` and still falling."""
         if f(x) == -np.inf:
-            return self.infeasibility(x) <= 1e-6
+            return self.infeasibility(x) <= FEASIBLE_FAR_OUT
         gone = np.abs(x) > 100 * np.maximum(np.abs(self.start), 1.0)
         steep = -f.gradient(x) @ (x * gone) > 1e-3 * (first - f(x)) > 0
-        return bool(steep) and self.infeasibility(x) <= 1e-6
+        return bool(steep) and self.infeasibility(x) <= FEASIBLE_FAR_OUT
 
     def linearize(
         self, f: Objective, x: Vector, *, at: Vector | None = None
@@ -207,7 +245,7 @@ class CountedConstraints:
     ) -> VectorFunction | _Absent:
         if fun is None:
             return _Absent(self.start.size)
-        counted = VectorFunction(
+        return VectorFunction(
             self._inside(fun),
             self.start,
             jac=self._inside(jac),
@@ -215,5 +253,17 @@ class CountedConstraints:
             upper=self.upper,
             name=name,
         )
-        counted.size = self.sizes.floor
-        return counted
+
+
+def lagrangian_hessian(
+    f: Objective, con: CountedConstraints, x: Vector, y: Vector
+) -> Matrix:
+    """∇²(f + yᵀ(h, g)), as a method needs it."""
+    weights: list[Any] = [1.0, *(part for part in np.split(y, [con.h.m]) if part.size)]
+    H = np.zeros((x.size, x.size))
+    for function, w in zip([f, *con.functions], weights, strict=True):
+        function._differencer.end_thrift()
+        if np.any(w):
+            derivatives = Derivatives(function, x, con.sizes(x))
+            H += derivatives.hessian(w, precise=function.by_differences).value
+    return H

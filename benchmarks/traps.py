@@ -1,0 +1,126 @@
+"""The table of traps and singular minimizers, through every smooth method.
+
+No files are needed. A run is judged by the value of f at the point that it returns.
+"""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.report import Table, progress
+from benchmarks.trap_problems import MINIMIZERS, TRAPS, TWINS, Case, complex_step, twin
+from optlib import Result, Status, constrained, fitting, unconstrained
+from optlib.constrained import Constraints
+from optlib.core._arrays import Vector, norm
+
+UNCONSTRAINED = [
+    *("steepest_descent", "coordinate_descent", "newton", "subspace_newton"),
+    *("conjugate_gradient", "hessian_conjugate_gradient", "partan"),
+    *("dfp", "bfgs", "broyden", "lbfgs", "nelder_mead"),
+]
+CONSTRAINED = [
+    *("sqp", "augmented_lagrangian", "penalty_method", "barrier_method"),
+    *("gradient_projection", "active_set", "feasible_directions"),
+]
+FITS = ["gauss_newton", "modified_gauss_newton", "levenberg_marquardt"]
+CASES = TRAPS + MINIMIZERS
+LIMITS = ["none", "bounds", "constraint"]
+# The inactive limits lie this many times farther out than the start and the point.
+FAR = 1e5
+MAXITER = 300
+
+
+class Setting(NamedTuple):
+    """One way to solve a case."""
+
+    method: str
+    limits: str
+    exact: bool  # Whether the derivatives are given.
+
+
+def settings(case: Case) -> Iterator[Setting]:
+    """Every method that can take the case, with every kind of limit that it can."""
+    methods = [*UNCONSTRAINED, "lagrange_newton", *(FITS if case.r else [])]
+    pairs = [*((m, "none") for m in methods), *itertools.product(CONSTRAINED, LIMITS)]
+    return (Setting(*pair, exact) for pair in pairs for exact in (True, False))
+
+
+def radius(case: Case) -> float:
+    return FAR * (1 + max(np.abs(case.start).max(), np.abs(case.point).max()))
+
+
+def inactive(case: Case, limits: str) -> Constraints:
+    """Bounds, or a ball, far outside all that matters."""
+    far = radius(case)
+    if limits == "constraint":
+        return Constraints(g=lambda x: x @ x - far**2)
+    return Constraints(lower=-far, upper=far) if limits == "bounds" else Constraints()
+
+
+def solve(case: Case, setting: Setting, start: Vector, **options: Any) -> Result:
+    """One run."""
+    name, limits, exact = setting
+    options = {"maxiter": MAXITER, "history": False} | options
+    if name in FITS:
+        r = case.r
+        assert r is not None
+        jac = (lambda x: complex_step(r, x)) if exact else None
+        return getattr(fitting, name)(r, start, jac=jac, **options)
+    options["jac"] = case.jac if exact else None
+    if name == "subspace_newton":
+        options["basis"] = np.eye(start.size)[:, :1]
+    if name in UNCONSTRAINED:
+        return getattr(unconstrained, name)(case.fun, start, **options)
+    return getattr(constrained, name)(
+        case.fun, start, inactive(case, limits), **options
+    )
+
+
+def outcome(case: Case, result: Result) -> str:
+    """A run is refused if it ends at a minimizer, by choice and without success."""
+    if norm(result.x) > 0.999 * radius(case) and result.multipliers:
+        return "no claim"  # f has fallen all the way to a limit.
+    if result.success:
+        return "solved" if case.is_minimizer(result.x) else "false success"
+    ended = result.status is not Status.MAX_ITERATIONS
+    if ended and case.minimum is not None:
+        gap = abs(
+            result.fun * (2 if result.method in FITS else 1) / case.unit - case.minimum
+        )
+        if gap <= 1e-20 + 4e-16 * abs(case.minimum):
+            return "refused"
+    return "no claim"
+
+
+def tally(index: int) -> Counter[str]:
+    """The outcomes on one case, over its twins and all the settings."""
+    counts: Counter[str] = Counter()
+    for kind in TWINS:
+        case = twin(CASES[index], kind)
+        for setting in settings(case):
+            counts[outcome(case, solve(case, setting, case.start))] += 1
+    return counts
+
+
+def tables() -> list[Table]:
+    """A row for each case. The cases run in parallel, since nothing is timed."""
+    kinds, rows = ["solved", "no claim", "false success", "refused"], []
+    with ProcessPoolExecutor() as pool:
+        tallies = pool.map(tally, range(len(CASES)))
+        for case in progress("traps", CASES, lambda case: case.name):
+            counts = next(tallies)
+            rows.append([case.name, *(str(counts[kind]) for kind in kinds)])
+    note = (
+        f"The first {len(TRAPS)} problems have a point that passes for a minimizer, "
+        "and the others a true minimizer whose Hessian is singular. Each is run as it "
+        "is, rotated, shifted, rescaled and all three; by every smooth method, for at "
+        f"most {MAXITER} iterations; with and without derivatives; and by the "
+        "constrained methods with and without bounds or a constraint far away. "
+        "*Refused* means that a run stopped without success at the least value of f. "
+        "A run that falls all the way to those distant limits is counted as no claim."
+    )
+    return [Table("Traps and singular minimizers", ["problem", *kinds], rows, note)]

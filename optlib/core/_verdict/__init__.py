@@ -1,0 +1,46 @@
+"""The one verdict on a smooth problem: is this point a local minimizer?
+
+It serves minimization with and without constraints, and fits. Nothing in it changes
+with the units of f, of x or of a constraint.
+
+1. The point is feasible.
+2. Newton's step on the active constraints is within the tolerance.
+3. If the reduced Hessian is positive definite beyond its error, and values of f
+   confirm it, the second-order sufficient conditions hold.
+4. Otherwise values of f decide, along the directions that the Hessian leaves open.
+
+The last step is a finite search, and so is evidence and not proof.
+
+=================================================  ==================================
+`_judge`                                           when to look, and when to restart
+`_examine`, `_findings`                            the four steps, and their outcomes
+`_model`, `_dense`, `_matrix_free`, `_active_set`  what is measured at the point
+`_first_order`                                     steps 1 and 2
+`_second_order`, `_confirm`                        step 3
+`_probe`, `_walk`, `_growth`                       step 4
+`_reduced`, `_projection`                          f along the constraints, for step 4
+=================================================  ==================================
+"""
+
+from optlib.core._verdict._active_set import ActiveSet
+from optlib.core._verdict._dense import DenseModel
+from optlib.core._verdict._examine import Verdict, examine
+from optlib.core._verdict._findings import ADVICE, Finding
+from optlib.core._verdict._first_order import Tolerances
+from optlib.core._verdict._judge import SmoothJudge
+from optlib.core._verdict._model import Problem
+from optlib.core._verdict._second_order import principal_axes, tangent_basis
+
+__all__ = [
+    "ADVICE",
+    "ActiveSet",
+    "DenseModel",
+    "Finding",
+    "Problem",
+    "SmoothJudge",
+    "Tolerances",
+    "Verdict",
+    "examine",
+    "principal_axes",
+    "tangent_basis",
+]

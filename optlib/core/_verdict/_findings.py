@@ -1,0 +1,70 @@
+"""What an examination can find, in the words that end up in a message."""
+
+import enum
+
+import numpy as np
+
+from optlib.core._arrays import Matrix
+
+ADVICE = (
+    "Test the derivatives with optlib.check_derivatives, and rescale the variables."
+)
+
+
+class Finding(enum.Enum):
+    """`{flat}` stands for the variables along which the Hessian decides nothing."""
+
+    STRICT = "A local minimizer, to a relative distance of about {distance:.0e}."
+    SAMPLED = (
+        "A local minimizer, as far as a few directions show: with so many variables "
+        "the Hessian was only sampled."
+    )
+    NOT_STRICT = (
+        "A local minimizer, as far as a search for lower values shows. f is almost "
+        "flat along {flat}, so x may be one of many."
+    )
+    INFEASIBLE = "x breaks a constraint."
+    NOT_STATIONARY = "No multipliers balance the gradients at x."
+    IRREGULAR = (
+        "The gradients of the active constraints are nearly dependent and the "
+        "multipliers blow up, so the Kuhn–Tucker conditions cannot tell whether x is "
+        "a minimizer. Restate those constraints."
+    )
+    SADDLE = (
+        "x is stationary, but f is lower nearby, as at a saddle or a maximum. Start "
+        "elsewhere, and test the derivatives with optlib.check_derivatives."
+    )
+    VALLEY = (
+        "f falls on from x, along a direction in {flat} that is too flat to follow. "
+        + ADVICE
+    )
+    PLATEAU = (
+        "x lies on a plateau: f does not respond to {flat} here, and is lower farther "
+        "off. Start where every variable has an effect. If it should have one here, "
+        "try optlib.check_derivatives."
+    )
+    ASYMPTOTE = (
+        "f has leveled off along {flat}: it rises on one side and is flat on the "
+        "other, so its infimum may not be attained. Start where every variable has an "
+        "effect, or look for a missing constraint or penalty."
+    )
+    FLAT = (
+        "f is flat around x, so nothing shows whether that is a minimizer or lies on a "
+        "plateau. Start where f has a slope, and take any large constant out of f."
+    )
+    UNDECIDED = (
+        "f is almost flat along {flat}, and errors in its values hide whether it falls "
+        "there. x may lie in a valley without end. Start elsewhere, or choose "
+        "variables that depend less on one another."
+    )
+    NOT_SMOOTH = "The values around x do not follow the derivatives. " + ADVICE
+
+
+MINIMIZERS = (Finding.STRICT, Finding.SAMPLED, Finding.NOT_STRICT)
+
+
+def variables(directions: Matrix) -> str:
+    """The first few variables that have a tenth or more of a share in some column."""
+    shares = np.abs(directions).max(axis=1, initial=0.0)
+    named = [f"x[{i}]" for i in np.flatnonzero(shares >= shares.max() / 10)[:7]]
+    return ", ".join(named[:6] + ["…"] * len(named[6:]))

@@ -1,0 +1,241 @@
+"""The judge of smooth problems: when to examine a point, and what to do then.
+
+An examination costs about n gradients, so it waits until a free estimate from the
+last step says that it is likely to pass. The judges of constrained runs, of fits and
+of direct searches are this one, with their own ways to measure an iterate.
+"""
+
+import math
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from optlib.core._arrays import EPS, Vector, norm
+from optlib.core._checks import as_positive
+from optlib.core._driver import Judge, Restart, Stop
+from optlib.core._functions import Objective, non_finite, unbounded
+from optlib.core._history import Iterate
+from optlib.core._result import Status
+from optlib.core._verdict._examine import Verdict, examine
+from optlib.core._verdict._findings import ADVICE, Finding
+from optlib.core._verdict._first_order import Tolerances
+from optlib.core._verdict._model import Problem
+
+# The rounding of an f that loses three digits to cancellation.
+ROUNDING = 1000 * EPS
+# A step this short, relative to every variable, leaves x where it was.
+STANDSTILL = 1e-10
+# A method whose last step gained this part of a known fall may get there by itself.
+CREEP = 1e-6
+# A run stagnates if it only repeats values of its last few iterates, for this many
+# steps and four more for each variable: conjugate directions may need n to take effect.
+LONGEST_CYCLE, PATIENCE, MOST_PATIENCE = 12, 20, 2000
+# A residual below this part of the least so far is progress, whatever f does.
+RECORD = 0.99
+# Violations that differ by less than this part count as repeated.
+SAME_VIOLATION = 1e-7
+# After a failure the residual must fall in proportion, but by no more than this factor.
+LONGEST_WAIT = 1e-4
+
+_NOWHERE = Iterate(np.empty(0))
+_MAY_PASS_LATER = (Finding.NOT_SMOOTH, Finding.UNDECIDED)
+_REASONS = {
+    Finding.SADDLE: "saddle",
+    Finding.VALLEY: "valley",
+    Finding.PLATEAU: "plateau",
+}
+
+
+class SmoothJudge(Judge):
+    """Decides from the problem and its derivatives, never from a method's estimates."""
+
+    tolerances = Tolerances()
+
+    def __init__(
+        self,
+        f: Objective,
+        start: Vector,
+        tol: float | None,
+        *,
+        gtol: float | None = None,
+    ) -> None:
+        self.f, self.start, self.tol = f, start, self.tolerances.unless(tol)
+        self.gtol = math.inf if gtol is None else as_positive("gtol", gtol)
+        self.first = self._last = self._record = _NOWHERE
+        #: At the latest iterate: the Lagrangian's gradient, and the relative violation.
+        self.gradient, self.infeasibility = _NOWHERE.x, 0.0
+        self.found: Verdict | None = None
+        self._last_gradient, self._stalled_at = self.gradient, math.inf
+        self._visited: deque[tuple[float, float]] = deque(maxlen=LONGEST_CYCLE)
+        self._begin()
+
+    def _begin(self) -> None:
+        self._idle, self._least = 0, math.inf
+        self._wait_for = math.inf
+        # A lower point is known, down a slope that the method may yet follow itself.
+        self._valley: Verdict | None = None
+        self._failures = 0
+
+    # What a kind of problem may change.
+
+    def problem(self) -> Problem:
+        return Problem(self.f, None, self.start, self.first.fun)
+
+    def measure(self, point: Iterate) -> None:
+        point.fun, g = self.f._value_and_gradient(point.x)
+        if math.isfinite(point.fun):
+            self.gradient, point.optimality = g, norm(g)
+
+    def lost(self, point: Iterate) -> Stop | None:
+        """The end of a run that has run away, or has left the domain."""
+        if point.optimality < math.inf and norm(point.x) <= self.f._far:
+            return None
+        if point is not self.first and self.f.runs_away(point.x, point.fun):
+            return unbounded(point.x, point.fun)
+        if not math.isfinite(point.fun):
+            return non_finite("fun", point.x)
+        if not math.isfinite(point.optimality):
+            return non_finite("The gradient (jac)", point.x)
+        return None
+
+    def looks_close(self, point: Iterate) -> bool:
+        """Estimate Newton's step for free, from the curvature along the last step."""
+        x, g, last = point.x, self.gradient, self._last
+        if point.optimality == 0 or last is _NOWHERE:
+            return point.optimality == 0
+        allowed = self.tol.aim * max(norm(x), 1.0) * norm(g - self._last_gradient)
+        return point.optimality * norm(x - last.x) <= allowed
+
+    def candidates(self, best: Iterate) -> list[Iterate]:
+        """The points worth a last look, ending with the one that a failure returns."""
+        value, x = self.f.lowest
+        if -math.inf < value < best.fun - 8 * EPS * abs(best.fun):
+            self.measure(best := Iterate(x))  # A line search went lower.
+        # Among values that differ by rounding alone, the gradient picks the best.
+        tied = self._record.fun <= best.fun + ROUNDING * abs(best.fun)
+        return [self._record if tied and self._record is not _NOWHERE else best, best]
+
+    # What all share.
+
+    def verdict(self, point: Iterate) -> Stop | None:
+        if self.first is _NOWHERE:
+            self.first = point
+        if "restart" in point.notes:
+            self._begin()
+        if stop := self.lost(point):
+            return stop
+        close = self._is_due(point) and self.looks_close(point)
+        stagnates, gained = self._stagnates(point), self._last.fun - point.fun
+        self._last, self._last_gradient = point, self.gradient
+        if close and (stop := self._rule(point)):
+            return stop
+        if valley := self._valley:
+            if (fall := point.fun - valley.lower_value) <= 0:
+                self._valley = None
+            elif not abs(gained) > CREEP * fall:
+                return self.conclusion(valley)
+        if stagnates:
+            raise Stop(Status.STALLED, "The steps no longer lower f. " + ADVICE)
+        return None
+
+    def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
+        *points, best = self.candidates(best)
+        stalled = stop.status is Status.STALLED
+        if not stalled and stop.status is not Status.MAX_ITERATIONS:
+            return best, stop
+        # Another attempt is worth it only if the last one lowered f.
+        again = stalled and best.fun < self._stalled_at - self.rounding(best.fun)
+        self._stalled_at = min(self._stalled_at, best.fun)
+        for point in points:
+            if not point.optimality <= self.gtol or point.optimality == math.inf:
+                continue
+            found = self.examine(point.x, final=stalled)
+            if found.success and again and found.could_improve(self.tol):
+                return point, Restart(self.conclusion(found), point.x, "stall")
+            if found.stationary and (stalled or found.finding is not Finding.VALLEY):
+                return point if found.success else best, self.conclusion(found)
+            stop = self.explain(found, stop) if stalled else stop
+        return best, Restart(stop, best.x, "stall") if again else stop
+
+    def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
+        strict = self.found is not None and self.found.finding is Finding.STRICT
+        counts = {"nfev": self.f.nfev, "njev": self.f.njev, "nhev": self.f.nhev}
+        return counts | {"second_order": strict and stop.status is Status.CONVERGED}
+
+    def examine(self, x: Vector, *, final: bool) -> Verdict:
+        earlier = self.found.model if self.found else None
+        self.found = examine(self.problem(), x, self.tol, final=final, earlier=earlier)
+        return self.found
+
+    def conclusion(self, found: Verdict) -> Stop:
+        """The end of a run at a stationary point, or its restart from a lower one."""
+        if found.success:
+            return Stop(Status.CONVERGED, found.message)
+        saddle = found.finding is Finding.SADDLE
+        stop = Stop(Status.NOT_A_MINIMUM if saddle else Status.STALLED, found.message)
+        if found.lower is None:
+            return stop
+        return Restart(stop, found.lower, _REASONS[found.finding])
+
+    def explain(self, found: Verdict, stop: Stop) -> Stop:
+        """What to say of a stall at a point that is not stationary."""
+        if found.finding is Finding.IRREGULAR:
+            return Stop(Status.STALLED, found.message)
+        if self.tol.acceptable < found.distance < self.tolerances.acceptable:
+            return Stop(
+                Status.STALLED,
+                f"The method stalled about {found.distance:.0e} from a stationary "
+                "point, short of tol. Raise tol, or give exact derivatives and test "
+                "them with optlib.check_derivatives.",
+            )
+        return stop
+
+    def _is_due(self, point: Iterate) -> bool:
+        """Whether x could pass, and has improved enough on the last failure."""
+        small = point.optimality <= min(self._wait_for, self.gtol)
+        return small and not self._valley and self.infeasibility <= self.tol.feasible
+
+    def _rule(self, point: Iterate) -> Stop | None:
+        """Examine a point that looks close. If it fails, say when to look again."""
+        found = self.examine(point.x, final=point.optimality == 0)
+        if found.finding is Finding.VALLEY:
+            self._valley = found
+        elif found.stationary and found.finding not in _MAY_PASS_LATER:
+            return self.conclusion(found)
+        elif found.finding is Finding.IRREGULAR and found.distance <= self.tol.aim:
+            return Stop(Status.STALLED, found.message)
+        self._failures += 1
+        share = (
+            min(1 / found.excess, 0.5) ** min(self._failures, 3)
+            if found.excess
+            else 0.5
+        )
+        self._wait_for = point.optimality * max(share, LONGEST_WAIT)
+        return None
+
+    def _stagnates(self, point: Iterate) -> bool:
+        """Whether the run has long stood still, or gone round in a short cycle."""
+        value, outside = point.fun, self.infeasibility
+        if point.optimality < RECORD * self._least:
+            self._least, self._idle = point.optimality, 0
+        else:
+            slight, blur = self.rounding(value), ROUNDING + SAME_VIOLATION * outside
+            repeats = any(
+                abs(value - old_value) <= slight and abs(outside - old) <= blur
+                for old_value, old in self._visited
+            )
+            x, last = point.x, self._last.x
+            repeats = repeats or (np.abs(x - last) <= STANDSTILL * np.abs(x)).all()
+            self._idle = self._idle + 1 if repeats else 0
+        self._visited.append((value, outside))
+        record = self._record
+        level = abs(value - record.fun) <= ROUNDING * abs(value)
+        if not level or point.optimality < record.optimality:
+            self._record = point
+        return self._idle > PATIENCE + min(4 * point.x.size, MOST_PATIENCE)
+
+    def rounding(self, value: float) -> float:
+        """A change in f that is nothing beside f, and beside the fall of the run."""
+        fall = abs(self.first.fun - value)
+        return ROUNDING * (abs(value) + EPS * fall)

@@ -1,0 +1,85 @@
+"""The model of a problem too large for its Hessian, in O(n) memory."""
+
+import math
+
+import numpy as np
+
+from optlib.core._arrays import EPS, Vector, generic_direction, is_finite, largest, norm
+from optlib.core._differences import FORWARD_STEP, RELATIVE_STEP
+from optlib.core._scale import Scale
+from optlib.core._verdict._model import Model, Problem
+
+# Conjugate gradients stop at this relative residual, about the error of a product.
+RESIDUAL = 1e-6
+# They take this many steps from a generic vector, to meet what the gradient hides.
+GENERIC_STEPS = 10
+# For Newton's step they take at most this many, and two for each gradient of the run.
+NEWTON_STEPS = 200
+
+
+class MatrixFreeModel(Model):
+    """Conjugate gradients in the variables x / size, noting the curvatures met.
+
+    Of all directions the model knows only the weakest of those, and a generic one.
+    """
+
+    def __init__(self, problem: Problem, x: Vector) -> None:
+        super().__init__(problem, x)
+        f, generic = self.f, generic_direction(x.size)
+        spent = f.nfev // x.size if f.by_differences else f.njev
+        self._h = RELATIVE_STEP if f.by_differences else FORWARD_STEP
+        self.gradient = g = (
+            f._sample_derivative(x) if f.by_differences else f.gradient(x)
+        )
+        # One product gives the diagonal roughly. Its mean guards against cancelling.
+        h = self._h * np.maximum(np.abs(x), f.size) * generic
+        rough = np.abs((f._sample_derivative(x + h) - g) * h)
+        diagonal = np.maximum(rough, rough.mean() / 10) / (h * h)
+        scale = Scale(self.extent, np.array([self.value]), g[None], diagonal[None])
+        self.size = size = scale(x)
+        self.steps, self.gradient_error = self._h * size, 0 * g
+
+        self.grain = 4 * EPS**2 * float(diagonal @ x**2)
+        self._weakest, self._least, self.terms = generic, math.inf, 0.0
+        self._solve(generic, GENERIC_STEPS)
+        self.step = self._solve(-g * size, NEWTON_STEPS + 2 * spent) * size
+        self.gain = abs(float(g @ self.step)) / 2
+        self.finite = is_finite(self.step) and math.isfinite(self._least)
+        v, error = self._weakest * size, 10 * self._h * self.terms
+        self.positive = self.flat = np.zeros((x.size, 0))
+        if self._least > error:
+            self.positive = np.array([v, generic * size]).T
+            self.positive /= np.sqrt([self._least, abs(self.curvature(generic * size))])
+        else:
+            self.flat = v[:, None] / self.length(v)
+            self.concave = self._least < -10 * error
+
+    def times(self, d: Vector) -> Vector:
+        return self._times(d / self.size) / self.size
+
+    def _times(self, u: Vector) -> Vector:
+        h = self._h / largest(u)
+        moved = self.f._sample_derivative(self.x + h * u * self.size)
+        return (moved - self.gradient) * self.size / h
+
+    def _solve(self, b: Vector, steps: int) -> Vector:
+        """H⁻¹b. Any residual is taken to lie where the curvature is least."""
+        s, r, d = np.zeros_like(b), b.copy(), b.copy()
+        left = first = norm(b)
+        for _ in range(steps if first else 0):
+            u = d / norm(d)
+            curvature = float(u @ (Hu := self._times(u)))
+            self.terms = max(self.terms, abs(curvature))
+            if not curvature >= self._least:
+                self._weakest, self._least = u, curvature
+            if not curvature > 0:
+                break
+            a = r @ u / curvature
+            s += a * u
+            r -= a * Hu
+            left, before = norm(r), left
+            if left <= RESIDUAL * first:
+                break
+            d *= (left / before) ** 2
+            d += r
+        return s + r / max(abs(self._least), self._h * self.terms, 1e-300)

@@ -1,0 +1,94 @@
+"""The test of a point at which f is not smooth: do the slopes around it enclose it?
+
+The slope at a higher point rules out half of all directions. The most open of the rest
+is opposite to the shortest mean of the slopes, and if that mean is zero, none is left.
+Only a lower value of f counts against the point.
+"""
+
+import math
+
+import numpy as np
+
+from optlib.core._arrays import EPS, Matrix, Vector, generic_direction, norm
+from optlib.core._driver import Stop
+from optlib.core._functions import Objective
+from optlib.core._result import Status
+
+EDGE = (
+    "x is at the edge of the region where f is finite, and the way down may follow "
+    "that edge. State the region as bounds or constraints."
+)
+ROUGH = (
+    "f jumps or is noisy around x, so its values prove nothing. Raise tol above the "
+    "noise, and state any jump as a constraint."
+)
+# A mean of unit slopes that is this short is zero, to the accuracy of differences.
+ENCLOSED = 1e-7
+# The search is drawn to creases, where differences mislead. It steps this far aside.
+ASIDE = 0.05
+
+
+def is_creased(f: Objective, x: Vector, radius: Vector) -> bool:
+    """Whether f bends too little for a parabola along some axis, or is not finite.
+
+    Ten times as far out, a bowl is 100 times as high and a crease 10 times.
+    """
+    value = f(x)
+    for d in np.diag(radius):
+        near, far = (f.sample(x + e) + f.sample(x - e) - 2 * value for e in (d, 10 * d))
+        if not math.isfinite(far) or max(far, 1e5 * EPS * abs(value)) < 50 * near:
+            return True
+    return False
+
+
+def way_down(f: Objective, x: Vector, radius: Vector) -> Vector | Stop | None:
+    """A lower point near x, or the reason why none can be ruled out, or else None."""
+    n, value, moves = x.size, f(x), np.diag(radius)
+    d, slopes = generic_direction(n), np.empty((0, n))
+    for aside in np.random.default_rng(0).normal(0, ASIDE, (20 * n + 20, n)):
+        d = d / norm(d)
+        there = f.sample(x + d * radius)
+        if there < value - 100 * EPS * abs(value):
+            return _farther(f, x, d * radius, there)
+        if not there < math.inf:
+            return Stop(Status.STALLED, EDGE)
+        y = x + (d + aside) * radius
+        slope = np.array([f.sample(y + e) - f.sample(y - e) for e in moves / 1000])
+        if not 0 < norm(slope) < math.inf or slope @ d < 0:
+            continue
+        slopes = _shortest_mean_support(np.vstack([slopes, slope / norm(slope)]))
+        d = -_affine_weights(slopes) @ slopes
+        if norm(d) <= ENCLOSED:
+            return None
+    return Stop(Status.STALLED, ROUGH)
+
+
+def _farther(f: Objective, x: Vector, move: Vector, value: float) -> Vector:
+    """x + move, with the move doubled for as long as f falls."""
+    for _ in range(60):
+        if not (further := f.sample(x + 2 * move)) < value:
+            break
+        move, value = 2 * move, further
+    return x + move
+
+
+def _shortest_mean_support(rows: Matrix) -> Matrix:
+    """Drop rows until the shortest point of their affine hull is a mean of them.
+
+    All but the last row must have that property already. This is the inner loop of
+    Wolfe's method for the point of a polytope nearest to the origin.
+    """
+    weights = np.append(_affine_weights(rows[:-1]), 0.0) if len(rows) > 1 else [1.0]
+    while (target := _affine_weights(rows)).min() < 0:
+        gap = np.where(target < 0, weights - target, 1.0)
+        share = np.where(target < 0, weights / gap, np.inf)
+        first = share.argmin()
+        weights = np.delete(weights + share[first] * (target - weights), first)
+        rows = np.delete(rows, first, axis=0)
+    return rows
+
+
+def _affine_weights(rows: Matrix) -> Vector:
+    """The weights, of sum 1, that make the shortest combination of the rows."""
+    rest = np.linalg.lstsq((rows[1:] - rows[0]).T, -rows[0], rcond=None)[0]
+    return np.append(1 - rest.sum(), rest)

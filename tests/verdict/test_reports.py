@@ -1,0 +1,88 @@
+"""A result says how sure it is, and what a check has cost."""
+
+import numpy as np
+import pytest
+
+from optlib import Status, least_squares, linprog, minimize, problems
+from optlib.constrained import Constraints, check_kuhn_tucker
+from optlib.unconstrained import lbfgs
+
+T = np.linspace(0, 10, 60)
+LIMITS = [{}, {"bounds": (-50, 50)}, {"method": "nelder-mead"}]
+
+
+def sine(p):
+    return p[0] * np.sin(p[1] * T + p[2]) - 7 * np.sin(2 * T + 0.5) - np.cos(9 * T) / 9
+
+
+@pytest.mark.parametrize("limits", LIMITS)
+def test_a_regular_fit_is_certified_and_not_called_flat(limits):
+    result = minimize(lambda p: sine(p) @ sine(p), [6, 2.05, 0.3], **limits)
+    fit = least_squares(sine, [6, 2.05, 0.3])
+    J = fit.details["jacobian"]
+    assert np.linalg.cond(J.T @ J) > 1300
+    for run in (result, fit):
+        assert run.success and run.second_order and "flat" not in run.message
+    np.testing.assert_allclose(result.x, fit.x, rtol=1e-5)
+
+
+@pytest.mark.parametrize("limits", LIMITS)
+def test_the_warning_names_the_flat_variables(limits):
+    def fun(x):
+        return (x[0] - 1) ** 2 + (x[1] + x[3] - 1) ** 2 + (x[2] - 2) ** 2
+
+    result = minimize(fun, [3, 2, 1, 2], **limits)
+    assert result.success and result.second_order is False
+    assert "flat along x[1], x[3]," in result.message
+
+
+def test_nothing_is_certified_that_was_not_measured():
+    large = lbfgs(lambda x: (x - 1) @ (x - 1), np.zeros(2000), jac=lambda x: 2 * x - 2)
+    assert large.success and large.second_order is False and "sampled" in large.message
+    assert minimize(np.sum, [0, 0]).second_order is False
+    assert linprog([1, 1]).second_order is None
+
+
+@pytest.mark.parametrize("method", ["bfgs", "cg", "newton", "steepest-descent", "sqp"])
+def test_a_large_gradient_is_never_said_to_vanish(method):
+    p = problems.rosenbrock()
+    runs = [
+        minimize(
+            lambda x: 1e15 * p.fun(x), p.x0, method=method, options={"maxiter": 40}
+        ),
+        minimize(p.fun, p.x0, method=method, jac=lambda x: -p.jac(x)),
+    ]
+    for run in runs:
+        assert run.optimality > 1 and "vanish" not in run.message
+        assert run.status is not Status.NOT_A_MINIMUM
+
+
+def test_the_checker_shows_a_multiplier_whose_sign_fails():
+    corner = Constraints(g=lambda x: [-x[1], x[0] + x[1] - 2])
+    check = check_kuhn_tucker(lambda x: np.sum((x - [1.6, 1.8]) ** 2), [2, 0], corner)
+    assert not check.holds and "negative multiplier" in check.message
+    np.testing.assert_allclose(check.multipliers.ineq, [-4.4, -0.8], atol=1e-7)
+    assert check.kuhn_tucker.sign == pytest.approx(4.4)
+    assert check.kuhn_tucker.stationarity < 1e-7
+
+
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("n", [14, 30])
+def test_a_face_of_minimizers_costs_one_hessian_and_a_few_gradients(n, exact):
+    used = np.arange(n) >= n // 3
+    result = minimize(
+        lambda z: z[used] @ z[used] / 2,
+        np.random.default_rng(n).normal(size=n),
+        jac=(lambda z: z * used) if exact else None,
+        constraints={"type": "eq", "fun": lambda z: z.sum() - 1},
+    )
+    assert result.success and result.fun < 1e-14 and not result.history.restarts
+    gradients = result.nit + 20
+    assert result.njev < gradients + n
+    assert result.nfev < 200 + (gradients * 2 * n + n * n / 2) * (not exact)
+
+
+@pytest.mark.parametrize("n", [3, 8])
+def test_underflow_far_along_a_line_of_minimizers_refutes_nothing(n):
+    result = minimize(lambda x: np.log(np.exp(x).sum()) - x.mean(), np.arange(n) / n)
+    assert result.success and result.fun == pytest.approx(np.log(n))

@@ -1,0 +1,86 @@
+"""The table of traps and singular minimizers. `python -m benchmarks traps` runs all."""
+
+import itertools
+
+import pytest
+
+from benchmarks import traps
+from benchmarks.trap_problems import MINIMIZERS, TRAPS, TWINS, twin
+from optlib import minimize
+from optlib.constrained import constrained_minimizer
+from optlib.core import minimizer
+
+CASES = traps.CASES
+METHODS = [*traps.UNCONSTRAINED, *traps.CONSTRAINED, "lagrange_newton", *traps.FITS]
+
+
+def each(cases):
+    return pytest.mark.parametrize("case", cases, ids=lambda case: case.name)
+
+
+@minimizer
+def stay(f, x):
+    yield x
+
+
+@constrained_minimizer
+def stay_inside(f, con, x):
+    yield x
+
+
+@each(CASES)
+@pytest.mark.parametrize("kind", TWINS)
+def test_the_verdict_on_the_point_itself(case, kind):
+    moved = twin(case, kind, seed=1)
+    assert moved.is_minimizer(moved.point) == (case in MINIMIZERS)
+    for jac in (moved.jac, None):
+        results = [stay(moved.fun, moved.point, jac=jac)]
+        for limits in traps.LIMITS:
+            far = traps.inactive(moved, limits)
+            results.append(stay_inside(moved.fun, moved.point, far, jac=jac))
+        assert [r.success for r in results] == [case in MINIMIZERS] * 4
+        assert not any(r.second_order for r in results)
+
+
+@each(CASES)
+def test_no_method_is_fooled_or_refused(case):
+    """The twins and the settings take turns, so that each method meets many."""
+    for k, method in enumerate(METHODS, start=CASES.index(case)):
+        if options := [s for s in traps.settings(case) if s.method == method]:
+            moved, setting = (
+                twin(case, TWINS[k % len(TWINS)]),
+                options[k % len(options)],
+            )
+            result = traps.solve(moved, setting, moved.start, maxiter=80)
+            assert traps.outcome(moved, result) in ("solved", "no claim"), setting
+
+
+@each(CASES)
+def test_the_default_methods_in_every_setting(case):
+    pairs = [("bfgs", "none"), *(("sqp", limits) for limits in traps.LIMITS)]
+    moved = twin(case, "plain")
+    for pair, exact in itertools.product(pairs, (True, False)):
+        result = traps.solve(moved, traps.Setting(*pair, exact), moved.start)
+        allowed = ["solved"] if case in MINIMIZERS else ["solved", "no claim"]
+        assert traps.outcome(moved, result) in allowed, (pair, exact)
+
+
+def test_the_table_can_tell_a_false_success_and_a_refusal():
+    saddle, line = twin(TRAPS[0], "plain"), twin(MINIMIZERS[2], "plain")
+    claim = stay(lambda x: x @ x, saddle.point)
+    assert traps.outcome(saddle, claim) == "false success"
+    assert traps.outcome(line, stay(lambda x: 0.0, line.point)) == "refused"
+
+
+@pytest.mark.parametrize("method", ["sqp", "augmented-lagrangian"])
+@pytest.mark.parametrize("exact", [True, False])
+def test_a_bound_close_by_hides_no_trap(method, exact):
+    def run(name, bounds):
+        (case,) = (case for case in TRAPS if case.name == name)
+        jac = case.jac if exact else None
+        return minimize(case.fun, case.start, method=method, jac=jac, bounds=bounds)
+
+    curve = run("lower along a curve", (-5, 5))  # On x₂ = 5 the least value is −25/8.
+    assert curve.success and curve.fun == pytest.approx(-25 / 8)
+    assert not run("asymptote", [(0, None), (None, None)]).success
+    assert not run("separable classes", (0, None)).success
