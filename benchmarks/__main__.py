@@ -11,7 +11,8 @@ from pathlib import Path
 APPENDIX = Path(__file__).resolve().parent.parent / "book/appendix/benchmarks.md"
 GROUPS = {
     "sets": ["nist_nonlinear", "nist_linear", "maros_meszaros", "netlib"],
-    "nonlinear": ["mgh", "hock_schittkowski"],
+    "nonlinear": ["mgh", "hock_schittkowski", "calls"],
+    "traps": ["traps"],
     "speed": ["speed_unconstrained", "speed_sqp", "speed_programs", "speed_import"],
     "book": ["book_budgets"],
 }

@@ -146,5 +146,5 @@ def _costs(ours: list[Run], theirs: list[Run]) -> Table:
         "For the first two rows SciPy's `gtol` is lowered to the gradient that optlib "
         "reached, and a last line search of SciPy's that fails is not counted. By "
         "default SciPy stops sooner, at a gradient of 1e-5. optlib's first and last "
-        "counts include its check of the answer: about n gradients and 4 values.",
+        "counts include its check of the answer: about n gradients and a few values.",
     )
