@@ -32,6 +32,10 @@ NEARBY = 0.1
 TRULY_INFEASIBLE = 1e-9
 # A point is examined this many times early. If it fails, its Hessian serves the next.
 HOPEFUL = 10.0
+# A violation is charged this many times its gain, since multipliers are estimates.
+OVERCHARGE = 10
+# A feasible point this many times nearer than a runaway shows nothing unbounded.
+NEARER = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,9 +151,8 @@ class KuhnTuckerJudge(SmoothJudge):
         point.optimality = max(stationarity, slackness, largest(con.signed(values)))
         gained = products @ (active.is_equality | (active.values > 0))
         residual = max(norm(active.residual), slackness)
-        return _Visit(
-            point, active, con.infeasibility(x), residual, point.fun + 10 * gained
-        )
+        merit = point.fun + OVERCHARGE * gained
+        return _Visit(point, active, con.infeasibility(x), residual, merit)
 
     def _is_feasible(self, visit: _Visit) -> bool:
         return visit.infeasibility <= self.tol.nearly_feasible
@@ -194,7 +197,7 @@ class KuhnTuckerJudge(SmoothJudge):
         if now.active is not None and now.infeasibility > FEASIBLE_FAR_OUT:
             self._now = self._visit(Iterate(self._restore(x)[0]))
         inside = self._now.point
-        still_far = norm(inside.x) > norm(x) / 1000
+        still_far = norm(inside.x) > norm(x) / NEARER
         if still_far and self.con.falls_away(self.f, inside.x, self.first.fun):
             return unbounded(inside.x, inside.fun)
         self._now = now

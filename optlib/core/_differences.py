@@ -25,6 +25,16 @@ SINGLE_PRECISION = 5e-7
 # Outside this range a size may mislead: 1e-12 may stand for zero, and a calendar year
 # is large only by its offset.
 SMALL, LARGE = 1e-5, 100.0
+# A step that is lost in rounding grows, until it is this many times below |x| or 1.
+BELOW_SIZE = 1e4
+# It grows as if at least this part of the rounding had shown: 100-fold at a time.
+LEAST_SEEN = 4e-4
+# A variable this many times below its size may have features on its own scale.
+FAR_BELOW = 1000
+# Where the size may mislead, a bend above this part of the change marks a long step.
+TOO_BENT = 1e-4
+# Elsewhere it takes a fifth of the change, and under a hundredth of the value.
+OF_CHANGE, OF_VALUE = 5, 100
 # Extrapolation ends at the first relative error, and trusts nothing above the second.
 GOOD_ENOUGH, USELESS = 1e-10, 0.1
 # It moves the step by this factor, at most this often: 17 powers of ten each way.
@@ -116,16 +126,18 @@ class Axis:
         found = self.three_points(h := RELATIVE_STEP * size)
         rounding = LOST_IN_ROUNDING * np.abs(self.value)
         change = np.maximum(*np.abs(found.changes))
-        while (seen := _share(change, rounding)) <= 1 and h < max(entry, 1.0) / 1e4:
-            h *= 2 / math.sqrt(max(seen, 4e-4))  # Enough to lift a parabola clear.
+        longest = max(entry, 1.0) / BELOW_SIZE
+        while (seen := _share(change, rounding)) <= 1 and h < longest:
+            h *= 2 / math.sqrt(max(seen, LEAST_SEEN))  # That lifts a parabola clear.
             found = self.three_points(h)
             change = np.maximum(*np.abs(found.changes))
         bend = np.abs(found.curvature) * h * h - SINGLE_PRECISION * np.abs(self.value)
         one_sided = found.steps[0] * found.steps[1] > 0
-        if entry > LARGE or (0 if one_sided else h) < entry < size / 1000:
-            too_long = (bend > 1e-4 * change).any()
+        if entry > LARGE or (0 if one_sided else h) < entry < size / FAR_BELOW:
+            too_long = (bend > TOO_BENT * change).any()
         else:  # The step spans a minimum that is narrow, and not just one near f = 0.
-            too_long = np.ndim(bend) == 0 and change / 5 < bend < abs(self.value) / 100
+            least, most = change / OF_CHANGE, abs(self.value) / OF_VALUE
+            too_long = np.ndim(bend) == 0 and least < bend < most
         return self.extrapolated(h, found) if too_long else found
 
     def extrapolated(self, h: float, known: Difference | None = None) -> Difference:

@@ -24,6 +24,8 @@ DEFAULT_TOL = 1e-7
 MAX_VARIABLES = 200
 # A simplex that has collapsed may be this many of its widths from the minimizer.
 WIDTHS = 100
+# Below this relative width, differences within the simplex are mostly rounding.
+LEAST_WIDTH = 1e-10
 
 _SILENT_ON_CREASES = (
     Finding.NOT_SMOOTH,
@@ -67,7 +69,7 @@ class ValueJudge(SmoothJudge):
     ) -> None:
         super().__init__(Objective(f, x0), x0, None, gtol=gtol)
         self._collapsed_at = math.inf
-        self.counted, self.radius = f, WIDTHS * max(tol, 1e-10)
+        self.counted, self.radius = f, WIDTHS * max(tol, LEAST_WIDTH)
         self.tol = Tolerances(*np.maximum(self.radius, self.tol[:3]))
 
     def measure(self, point: Iterate) -> None:

@@ -23,9 +23,17 @@ ROUGH = (
     "noise, and state any jump as a constraint."
 )
 # A mean of unit slopes that is this short is zero, to the accuracy of differences.
-ENCLOSED = 1e-7
+ZERO_MEAN = 1e-7
 # The search is drawn to creases, where differences mislead. It steps this far aside.
 ASIDE = 0.05
+# Its differences are this many times shorter than the radius, to miss the crease.
+SHORTER = 1000
+# A bend that grows less than this over ten times the distance is no parabola's 100.
+CREASE_GROWTH = 50
+# Below these parts of f, a bend at that distance and a fall may be rounding.
+LEAST_BEND, LEAST_FALL = 1e5 * EPS, 100 * EPS
+# This many doublings take a move from the rounding of x to beyond its size.
+DOUBLINGS = 60
 
 
 def is_creased(f: Objective, x: Vector, radius: Vector) -> bool:
@@ -36,7 +44,8 @@ def is_creased(f: Objective, x: Vector, radius: Vector) -> bool:
     value = f(x)
     for d in np.diag(radius):
         near, far = (f.sample(x + e) + f.sample(x - e) - 2 * value for e in (d, 10 * d))
-        if not math.isfinite(far) or max(far, 1e5 * EPS * abs(value)) < 50 * near:
+        bend = max(far, LEAST_BEND * abs(value))
+        if not math.isfinite(far) or bend < CREASE_GROWTH * near:
             return True
     return False
 
@@ -48,24 +57,24 @@ def way_down(f: Objective, x: Vector, radius: Vector) -> Vector | Stop | None:
     for aside in np.random.default_rng(0).normal(0, ASIDE, (20 * n + 20, n)):
         d = d / norm(d)
         there = f.sample(x + d * radius)
-        if there < value - 100 * EPS * abs(value):
+        if there < value - LEAST_FALL * abs(value):
             return _farther(f, x, d * radius, there)
         if not there < math.inf:
             return Stop(Status.STALLED, EDGE)
         y = x + (d + aside) * radius
-        slope = np.array([f.sample(y + e) - f.sample(y - e) for e in moves / 1000])
+        slope = np.array([f.sample(y + e) - f.sample(y - e) for e in moves / SHORTER])
         if not 0 < norm(slope) < math.inf or slope @ d < 0:
             continue
         slopes = _shortest_mean_support(np.vstack([slopes, slope / norm(slope)]))
         d = -_affine_weights(slopes) @ slopes
-        if norm(d) <= ENCLOSED:
+        if norm(d) <= ZERO_MEAN:
             return None
     return Stop(Status.STALLED, ROUGH)
 
 
 def _farther(f: Objective, x: Vector, move: Vector, value: float) -> Vector:
     """x + move, with the move doubled for as long as f falls."""
-    for _ in range(60):
+    for _ in range(DOUBLINGS):
         if not (further := f.sample(x + 2 * move)) < value:
             break
         move, value = 2 * move, further

@@ -7,6 +7,7 @@ import numpy as np
 
 from optlib.core._arrays import EPS, generic_direction, largest
 from optlib.core._checks import as_positive
+from optlib.core._differences import LARGE
 from optlib.core._scale import relative_distance
 from optlib.core._verdict._model import CLEAR, Model
 
@@ -16,8 +17,8 @@ INVISIBLE = 1e-12
 IN_THE_NOISE = 20.0
 # Along a flat direction the curvature is taken to be this part of the largest one.
 FLAT_CURVATURE = 1e-5
-# A variable above this may be large only by an offset, and is held to five more digits.
-LARGE, MORE_DIGITS = 100.0, 1e-5
+# A LARGE variable may be so only by an offset, and is held to five more digits.
+MORE_DIGITS = 1e-5
 # On the wall of a narrow valley a short step still gains this part of f, or the second
 # once the method can get no closer. A gain above the third says that f heads for zero.
 UNSETTLED, FINALLY_UNSETTLED, HEADS_FOR_ZERO = 1e-9, 1e-7, 1e-3

@@ -23,7 +23,7 @@ from optlib.core._verdict._first_order import Tolerances
 from optlib.core._verdict._model import Problem
 
 # The rounding of an f that loses three digits to cancellation.
-ROUNDING = 1000 * EPS
+CANCELLATION = 1000 * EPS
 # A step this short, relative to every variable, leaves x where it was.
 STANDSTILL = 1e-10
 # A method whose last step gained this part of a known fall may get there by itself.
@@ -113,7 +113,7 @@ class SmoothJudge(Judge):
         if -math.inf < value < best.fun - 8 * EPS * abs(best.fun):
             self.measure(best := Iterate(x))  # A line search went lower.
         # Among values that differ by rounding alone, the gradient picks the best.
-        tied = self._record.fun <= best.fun + ROUNDING * abs(best.fun)
+        tied = self._record.fun <= best.fun + CANCELLATION * abs(best.fun)
         return [self._record if tied and self._record is not _NOWHERE else best, best]
 
     # What all share.
@@ -220,7 +220,7 @@ class SmoothJudge(Judge):
         if point.optimality < RECORD * self._least:
             self._least, self._idle = point.optimality, 0
         else:
-            slight, blur = self.rounding(value), ROUNDING + SAME_VIOLATION * outside
+            slight, blur = self.rounding(value), CANCELLATION + SAME_VIOLATION * outside
             repeats = any(
                 abs(value - old_value) <= slight and abs(outside - old) <= blur
                 for old_value, old in self._visited
@@ -230,7 +230,7 @@ class SmoothJudge(Judge):
             self._idle = self._idle + 1 if repeats else 0
         self._visited.append((value, outside))
         record = self._record
-        level = abs(value - record.fun) <= ROUNDING * abs(value)
+        level = abs(value - record.fun) <= CANCELLATION * abs(value)
         if not level or point.optimality < record.optimality:
             self._record = point
         return self._idle > PATIENCE + min(4 * point.x.size, MOST_PATIENCE)
@@ -238,4 +238,4 @@ class SmoothJudge(Judge):
     def rounding(self, value: float) -> float:
         """A change in f that is nothing beside f, and beside the fall of the run."""
         fall = abs(self.first.fun - value)
-        return ROUNDING * (abs(value) + EPS * fall)
+        return CANCELLATION * (abs(value) + EPS * fall)
