@@ -86,3 +86,19 @@ def test_a_face_of_minimizers_costs_one_hessian_and_a_few_gradients(n, exact):
 def test_underflow_far_along_a_line_of_minimizers_refutes_nothing(n):
     result = minimize(lambda x: np.log(np.exp(x).sum()) - x.mean(), np.arange(n) / n)
     assert result.success and result.fun == pytest.approx(np.log(n))
+
+
+@pytest.mark.parametrize(
+    ("n", "with_hessian", "measured"),
+    [(100, False, True), (101, False, False), (1000, True, True), (1001, True, False)],
+)
+def test_the_sizes_up_to_which_the_book_says_the_hessian_is_measured(
+    n, with_hessian, measured
+):
+    result = lbfgs(
+        lambda x: (x - 1) @ (x - 1),
+        np.full(n, 3.0),
+        jac=lambda x: 2 * (x - 1),
+        hess=(lambda x: 2 * np.eye(n)) if with_hessian else None,
+    )
+    assert result.success and result.second_order == measured
