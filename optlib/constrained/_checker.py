@@ -32,6 +32,8 @@ _FINDINGS = {
         "a constrained maximum or saddle."
     ),
 }
+# An entry this many times below tol may be a solver's rendering of zero.
+BELOW_TOL = 100
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -129,7 +131,7 @@ def check_kuhn_tucker(
     """
     given, tol = as_vector("x", x), as_positive("tol", tol)
     f, con, found = _examine(fun, given, constraints, jac, hess, tol)
-    x, snapped = con.start, np.where(np.abs(given) < tol / 100, 0.0, given)
+    x, snapped = con.start, np.where(np.abs(given) < tol / BELOW_TOL, 0.0, given)
     if not found.success and (snapped != given).any():
         with contextlib.suppress(ValueError):  # Zero may lie outside the domain.
             second = _examine(fun, snapped, constraints, jac, hess, tol)[2]

@@ -22,6 +22,8 @@ from optlib.core._differences import (
 FAR_FROM_SOLUTION = 3e-5
 # Within this many of its own steps, the curvature from a central difference holds.
 NEARBY = 5.0
+# A step within this part of the usual one was not adapted, and needs no more care.
+UNADAPTED = 0.01
 
 
 class Differencer:
@@ -46,7 +48,7 @@ class Differencer:
         axes = [Axis(self.fun, x, value, i, self.box) for i in range(x.size)]
         last, derivative = self._steep_at, None
         if self._is_nearby(x):
-            usual = np.isclose(self._stretch, 1, atol=0.01)  # The rest need more care.
+            usual = np.isclose(self._stretch, 1, atol=UNADAPTED)
             columns = [
                 axis.corrected(old) if usual[axis.i] else axis.central(size[axis.i])
                 for axis, old in zip(axes, self._columns, strict=True)

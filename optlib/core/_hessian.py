@@ -30,6 +30,10 @@ NONLINEARITY = 2.0
 LONGEST_STEP = 1e-2
 # A variable above this may be large only by an offset, and spoil a forward difference.
 OFFSET = 1e3
+# Noise is sampled over moves this many times shorter than a difference's step.
+NOISE_SHORTER = 50
+# The user's second derivatives are exact but for the rounding of a few operations.
+GIVEN_ERROR = 16 * EPS
 
 
 class Measured(NamedTuple):
@@ -75,7 +79,7 @@ class Derivatives:
         noise = EPS * np.abs(self.value)
         if self.by_values:
             sides = np.array([sum(c.steps) or c.steps[0] for c in self.columns])
-            d = sides * np.abs(generic_direction(sides.size)) / 50
+            d = sides * np.abs(generic_direction(sides.size)) / NOISE_SHORTER
             if np.ndim(noise):  # An entry that never moves is exact.
                 noise = noise * np.any([c.changes for c in self.columns], axis=(0, 1))
             noise = noise + measure_noise(self.function.sample, self.x, self.value, d)
@@ -104,7 +108,7 @@ class Derivatives:
         It costs n gradients or n²/2 values, and twice as many if it is `precise`.
         """
         if (given := self.function._given_hessian(self.x)) is not None:
-            return Measured(given, 16 * EPS * np.abs(given))
+            return Measured(given, GIVEN_ERROR * np.abs(given))
         if self.by_values:
             H, noise, share = self._from_values(weights, free, precise)
         else:

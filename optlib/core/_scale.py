@@ -6,6 +6,8 @@ from optlib.core._arrays import Matrix, Vector, largest
 
 # A term this small a part of a function is taken for a zero that rounding has missed.
 NEGLIGIBLE = 1e-8
+# A typical size above 1 counts only this many times below the largest variable.
+BELOW_LARGEST = 100
 
 
 class Scale:
@@ -44,7 +46,7 @@ class Scale:
 
         A distant start must not loosen them. Large units show in the other variables.
         """
-        ceiling = max(largest(x) / 100, 1.0)
+        ceiling = max(largest(x) / BELOW_LARGEST, 1.0)
         return np.maximum(np.abs(x), np.minimum(self.typical, ceiling))
 
     def of_step(self, x: Vector) -> Vector:

@@ -26,6 +26,8 @@ MAX_VARIABLES = 200
 WIDTHS = 100
 # Below this relative width, differences within the simplex are mostly rounding.
 LEAST_WIDTH = 1e-10
+# Rounding keeps a simplex from shrinking below this relative size.
+LEAST_TOL = 8 * EPS
 
 _SILENT_ON_CREASES = (
     Finding.NOT_SMOOTH,
@@ -50,7 +52,7 @@ def _by_values(
     steps: Any, f: Objective, x: Vector, tol: float | None, gtol: float | None
 ) -> Plan:
     check_size("the length of x0", x.size, MAX_VARIABLES, "use bfgs or l-bfgs")
-    tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), 8 * EPS)
+    tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), LEAST_TOL)
     # A move costs one or two values of f, where a gradient would cost n. The options
     # describe the first simplex, so a restart does without them.
     return (

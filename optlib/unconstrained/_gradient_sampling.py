@@ -34,6 +34,8 @@ CREASE_GROWTH = 50
 LEAST_BEND, LEAST_FALL = 1e5 * EPS, 100 * EPS
 # This many doublings take a move from the rounding of x to beyond its size.
 DOUBLINGS = 60
+# It takes n + 1 slopes to enclose x. The search may sample this many for each.
+TRIES = 20
 
 
 def is_creased(f: Objective, x: Vector, radius: Vector) -> bool:
@@ -54,7 +56,7 @@ def way_down(f: Objective, x: Vector, radius: Vector) -> Vector | Stop | None:
     """A lower point near x, or the reason why none can be ruled out, or else None."""
     n, value, moves = x.size, f(x), np.diag(radius)
     d, slopes = generic_direction(n), np.empty((0, n))
-    for aside in np.random.default_rng(0).normal(0, ASIDE, (20 * n + 20, n)):
+    for aside in np.random.default_rng(0).normal(0, ASIDE, (TRIES * (n + 1), n)):
         d = d / norm(d)
         there = f.sample(x + d * radius)
         if there < value - LEAST_FALL * abs(value):

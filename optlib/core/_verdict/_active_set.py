@@ -8,6 +8,8 @@ from optlib.core._kuhn_tucker import KuhnTucker, Linearization, Multipliers, res
 
 # A multiplier below this part of the gradient's terms could come from the error in x.
 WEAK = 1e-6
+# Each entry of the gradient shares in the error of the largest, this many times less.
+SPILL = 1000
 
 
 class ActiveSet:
@@ -82,7 +84,7 @@ class ActiveSet:
 
         `terms` is the size of what cancels in each entry of the scaled gradient.
         """
-        slight = WEAK * (terms + terms.max() / 1000)
+        slight = WEAK * (terms + terms.max() / SPILL)
         loads = self.y[:, None] * np.abs(self.normals)
         pushes = (loads > slight) & (np.abs(self.normals) > WEAK)
         return self.is_equality | pushes.any(axis=1)

@@ -27,6 +27,12 @@ WEAK_CURVATURE = 1e-4
 TRIES = 4
 # The relative move off the inequalities: far above rounding, and still linear.
 OFF = 1e-6
+# Ten times as far out a kink is 10 times as high and a parabola 100. This parts them.
+FARTHER, KINK_GROWTH = 10, 30
+# An axis is part of a mixture if its share is within this factor of the largest.
+MIXED = 10
+# The model's curvature may understate a second-order change by this factor.
+UNDERSTATED = 10
 
 
 class _Outcome(enum.Enum):
@@ -89,9 +95,11 @@ def _compare(model: Model, v: Vector, center: _Center) -> _Outcome:
         if SIGNIFICANT * noise < abs(misses[k]) or model.length(move) > LONGEST_STEP:
             break
     share = 1 + misses.sum() / bends.sum()
-    if share < KINK:  # Ten times as far out a kink is 10 times as high, a bowl 100.
-        far = sum(model.lagrangian(model.inside(z + 10 * d)) - level for d in moves)
-        if far < 30 * (values - level).sum():
+    if share < KINK:
+        far = sum(
+            model.lagrangian(model.inside(z + FARTHER * d)) - level for d in moves
+        )
+        if far < KINK_GROWTH * (values - level).sum():
             return _Outcome.KINK
     falls = values.min() < level - SIGNIFICANT * noise
     if falls and abs(share - 1) < AGREEMENT and not model.by_values:
@@ -104,7 +112,7 @@ def _span(model: Model, v: Vector, noise: float) -> float:
     beyond = BEYOND_VALUES if model.by_values else BEYOND_GRADIENTS
     span = beyond / largest(v / np.where(model.steps > 0, model.steps, np.inf))
     shares = np.abs(model.times(v) @ model.positive)
-    mixed = shares > shares.max() / 10  # The axes that make up v, which dilute a miss.
+    mixed = shares > shares.max() / MIXED  # The axes that make up v dilute a miss.
     to_minimizer = largest((model.gradient @ model.positive)[mixed] / shares[mixed])
     return max(span, math.sqrt(2 * CLEAR * noise), PAST * mixed.sum() * to_minimizer)
 
@@ -127,4 +135,4 @@ def _rises_off_constraints(model: Model) -> bool:
     if (changes[model.y * ~con.is_equality > 0] > 0).any():
         return True
     rise = model.f.sample(z) - model.value + (model.y * con.is_equality) @ changes
-    return not rise < -SIGNIFICANT * model.noise - 10 * OFF**2 * model.terms
+    return not rise < -SIGNIFICANT * model.noise - UNDERSTATED * OFF**2 * model.terms

@@ -18,6 +18,8 @@ MISJUDGED = 1e3
 REUSE = 1e-4
 # A computed tangent leans into the constraints' normals by up to this angle.
 TANGENT_ERROR = 1e-9
+# A multiplier within this many errors of the gradient may be zero.
+DOUBT = 10
 
 
 class DenseModel(Model):
@@ -116,7 +118,9 @@ class DenseModel(Model):
         )
         self.active = active = ActiveSet(at, self.size, within, con.dependence)
         terms = np.abs(df.first) + np.nan_to_num(self.gradient_size)
-        self.binding = active.binding((terms + 10 * df.first_error / WEAK) * self.size)
+        self.binding = active.binding(
+            (terms + DOUBT * df.first_error / WEAK) * self.size
+        )
         pinned = active.normals[self.binding & active.is_bound].any(axis=0)
         self.free = ~pinned & (con.lower < con.upper)
         self.y = np.zeros(con.m)

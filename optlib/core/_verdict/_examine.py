@@ -27,6 +27,8 @@ ALWAYS_DENSE = 100
 NEVER_DENSE = 1000
 # A step this many times too long is reported where x must go on for another reason.
 NOT_YET = 10.0
+# A constraint within this many times the aim counts as active, so its gap is measured.
+ACTIVE_WITHIN = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +74,7 @@ def examine(
     earlier: Model | None = None,
 ) -> Verdict:
     """Test x. `final` says that the method can get no closer."""
-    # A constraint a little beyond the aim counts as active, so its gap is measured.
-    f, within = problem.f, tol.acceptable if final else 10 * tol.aim
+    f, within = problem.f, tol.acceptable if final else ACTIVE_WITHIN * tol.aim
     largest_dense = NEVER_DENSE if f.has_hessian else ALWAYS_DENSE
     if problem.con is None and x.size > largest_dense:
         model = MatrixFreeModel(problem, x)

@@ -9,6 +9,8 @@ from optlib.core._arrays import Matrix
 ADVICE = (
     "Test the derivatives with optlib.check_derivatives, and rescale the variables."
 )
+# A message names variables within this factor of the largest share, and only a few.
+PROMINENT, MOST_NAMED = 10, 6
 
 
 class Finding(enum.Enum):
@@ -66,5 +68,6 @@ MINIMIZERS = (Finding.STRICT, Finding.SAMPLED, Finding.NOT_STRICT)
 def variables(directions: Matrix) -> str:
     """The first few variables that have a tenth or more of a share in some column."""
     shares = np.abs(directions).max(axis=1, initial=0.0)
-    named = [f"x[{i}]" for i in np.flatnonzero(shares >= shares.max() / 10)[:7]]
-    return ", ".join(named[:6] + ["…"] * len(named[6:]))
+    found = np.flatnonzero(shares >= shares.max() / PROMINENT)
+    named = [f"x[{i}]" for i in found[:MOST_NAMED]]
+    return ", ".join(named + ["…"] * (found.size > MOST_NAMED))

@@ -25,6 +25,14 @@ UNSETTLED, FINALLY_UNSETTLED, HEADS_FOR_ZERO = 1e-9, 1e-7, 1e-3
 # Multipliers the first many times the gradient may explain a failure. At the second
 # they balance it only by accident.
 SUSPECT, BLOWN_UP = 1e5, 1e7
+# An error in the Jacobian, times the multipliers, must stay below this part of ∇f.
+JACOBIAN_SHARE = 0.01
+# No constraint can be held more tightly than the rounding of its terms.
+TIGHTEST = 50 * EPS
+# A user's tol is eased by this factor where values of f could show no gain.
+EASED = 100
+# Differences mislead if values gain this many times less than they promise.
+SHORTFALL = 10
 
 
 class Tolerances(NamedTuple):
@@ -41,8 +49,8 @@ class Tolerances(NamedTuple):
         if tol is None:
             return self
         tol = as_positive("tol", tol)
-        feasible = max(tol, 50 * EPS)
-        return Tolerances(tol, tol, 100 * tol, feasible, feasible)
+        feasible = max(tol, TIGHTEST)
+        return Tolerances(tol, tol, EASED * tol, feasible, feasible)
 
 
 def infeasibility(model: Model) -> float:
@@ -83,7 +91,7 @@ def differences_mislead(model: Model, tol: Tolerances) -> bool:
     clear = model.gain > CLEAR * (model.noise + model.grain)
     if not (model.by_values and clear and model.gain <= tol.invisible**2 * model.terms):
         return False
-    return model.value - model.newton_point[1] < model.gain / 10
+    return model.value - model.newton_point[1] < model.gain / SHORTFALL
 
 
 def is_on_a_wall(model: Model, final: bool) -> bool:
@@ -105,7 +113,6 @@ def is_irregular(model: Model, stationary: bool) -> bool:
     # At a cusp the sizes of the point itself would make the constraints look regular.
     at, size = active.at, np.maximum(model.size, scale(model.x))
     loads = np.abs(active.general) @ np.abs(np.vstack([at.h_jac, at.g_jac]))
-    # An error in the Jacobian, times the multipliers, must stay a hundredth of ∇f.
-    limit = min(BLOWN_UP, 0.01 / active.dependence) if stationary else SUSPECT
+    limit = min(BLOWN_UP, JACOBIAN_SHARE / active.dependence) if stationary else SUSPECT
     terms = np.abs(at.gradient) + model.gradient_size
     return largest(loads * size) > limit * largest(terms * size)

@@ -37,6 +37,8 @@ RECORD = 0.99
 SAME_VIOLATION = 1e-7
 # After a failure the residual must fall in proportion, but by no more than this factor.
 LONGEST_WAIT = 1e-4
+# Values of f within this relative distance differ only in their last bits.
+LAST_BITS = 8 * EPS
 
 _NOWHERE = Iterate(np.empty(0))
 _MAY_PASS_LATER = (Finding.NOT_SMOOTH, Finding.UNDECIDED)
@@ -110,7 +112,7 @@ class SmoothJudge(Judge):
     def candidates(self, best: Iterate) -> list[Iterate]:
         """The points worth a last look, ending with the one that a failure returns."""
         value, x = self.f.lowest
-        if -math.inf < value < best.fun - 8 * EPS * abs(best.fun):
+        if -math.inf < value < best.fun - LAST_BITS * abs(best.fun):
             self.measure(best := Iterate(x))  # A line search went lower.
         # Among values that differ by rounding alone, the gradient picks the best.
         tied = self._record.fun <= best.fun + CANCELLATION * abs(best.fun)

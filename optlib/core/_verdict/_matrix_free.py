@@ -15,6 +15,11 @@ RESIDUAL = 1e-6
 GENERIC_STEPS = 10
 # For Newton's step they take at most this many, and two for each gradient of the run.
 NEWTON_STEPS = 200
+# No entry of the diagonal is taken to be more than this many times below their mean.
+BELOW_MEAN = 10
+# A product errs by this many relative steps, and a negative curvature must exceed
+# that error by as much again.
+PRODUCT_ERROR = 10
 
 
 class MatrixFreeModel(Model):
@@ -34,7 +39,7 @@ class MatrixFreeModel(Model):
         # One product gives the diagonal roughly. Its mean guards against cancelling.
         h = self._h * np.maximum(np.abs(x), f.size) * generic
         rough = np.abs((f._sample_derivative(x + h) - g) * h)
-        diagonal = np.maximum(rough, rough.mean() / 10) / (h * h)
+        diagonal = np.maximum(rough, rough.mean() / BELOW_MEAN) / (h * h)
         scale = Scale(self.extent, np.array([self.value]), g[None], diagonal[None])
         self.size = size = scale(x)
         self.steps, self.gradient_error = self._h * size, 0 * g
@@ -45,14 +50,14 @@ class MatrixFreeModel(Model):
         self.step = self._solve(-g * size, NEWTON_STEPS + 2 * spent) * size
         self.gain = abs(float(g @ self.step)) / 2
         self.finite = is_finite(self.step) and math.isfinite(self._least)
-        v, error = self._weakest * size, 10 * self._h * self.terms
+        v, error = self._weakest * size, PRODUCT_ERROR * self._h * self.terms
         self.positive = self.flat = np.zeros((x.size, 0))
         if self._least > error:
             self.positive = np.array([v, generic * size]).T
             self.positive /= np.sqrt([self._least, abs(self.curvature(generic * size))])
         else:
             self.flat = v[:, None] / self.length(v)
-            self.concave = self._least < -10 * error
+            self.concave = self._least < -PRODUCT_ERROR * error
 
     def times(self, d: Vector) -> Vector:
         return self._times(d / self.size) / self.size

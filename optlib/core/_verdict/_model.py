@@ -26,6 +26,8 @@ SIGNIFICANT = 30.0
 CLEAR = 1000.0
 # Over a relative move this short, any smooth f is a parabola to rounding.
 NOISE_STEP = 1e-9
+# Noise is measured this many times inside the distance over which f doubles.
+INSIDE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +124,7 @@ class Model(ABC):
         """
         d = move / CLEAR
         # On the wall of a narrow valley the noise is far above that on its floor.
-        floor = math.sqrt(abs(value) / (self.terms or math.inf)) / 100
+        floor = math.sqrt(abs(value) / (self.terms or math.inf)) / INSIDE
         step = min(max(floor, SIGNIFICANT * EPS), NOISE_STEP)
         short = d * min(1.0, step / (self.length(d) or 1.0))
         noise = measure_noise(self.lagrangian, z, value, short)

@@ -24,6 +24,8 @@ VISIBLE = 1e-9
 MOST_AXES = 10
 # A profile is lopsided if it stays flat for this many times as far on one side.
 LOPSIDED = 3.0
+# The slope at x explains a fall unless it predicts this many times less.
+UNDERPREDICTS = 10
 
 
 class Direction(NamedTuple):
@@ -135,7 +137,7 @@ class Probe:
         assert first is not None
         if model.concave:
             return Finding.SADDLE
-        if F.slope @ (first.z - F.base.z) > F.height(first) / 10:
+        if F.slope @ (first.z - F.base.z) > F.height(first) / UNDERPREDICTS:
             far = self.walker.distance(first) > FAR
             return Finding.PLATEAU if far else Finding.SADDLE
         if model.flat.shape[1] > 1:

@@ -9,7 +9,7 @@ from optlib.core._arrays import EPS, Matrix, Vector, generic_direction, norm
 from optlib.core._verdict._model import CLEAR, ROUNDING, Model
 from optlib.core._verdict._projection import EXACT, LOOSE, project, projected_gradient
 
-# An inner minimization has this many steps, and two more for each of up to 100 axes.
+# An inner minimization has this many steps, and two more for each axis.
 INNER_STEPS = 20
 # It quarters a step that fails, at most this often.
 BACKTRACKS = 8
@@ -30,6 +30,8 @@ UNEXPLAINED = 0.1
 # A run has travelled if it has moved by the first part of x, and has diverged if it
 # ends on flat ground the second many times farther out than it began.
 TRAVELLED, DIVERGED = 0.1, 1e12
+# Axes beyond this many earn an inner minimization no more steps, to bound its cost.
+COUNTED_AXES = 100
 
 
 class Sample(NamedTuple):
@@ -121,7 +123,7 @@ class ReducedFunction:
         The columns of B should have about unit curvature.
         """
         start, S, p, g = here.z, np.eye(B.shape[1]), np.zeros(B.shape[1]), None
-        for _ in range(INNER_STEPS + 2 * min(p.size, 100)):
+        for _ in range(INNER_STEPS + 2 * min(p.size, COUNTED_AXES)):
             if not (target < here.value < math.inf and p.size):
                 return here
             g, g_old = self.gradient(here) @ B, g

@@ -9,6 +9,10 @@ from optlib.core._hessian import Measured
 
 # The errors of the entries add like independent ones. This many deviations are allowed.
 DEVIATIONS = 3.0
+# Errors weigh this many deviations in the scaling, so that it cannot magnify them.
+IN_SCALING = 10 * DEVIATIONS
+# An eigenvalue is computed to about this part of the largest one.
+EIGENVALUE_ERROR = 10 * EPS
 
 
 class Axes(NamedTuple):
@@ -46,16 +50,14 @@ def principal_axes(hessian: Measured, Z: Matrix) -> Axes:
     diagonal = np.abs(H.diagonal()) + np.sqrt(spread.diagonal())
     diagonal = np.maximum(diagonal, EPS * (diagonal.max() or 1.0))
     # The large entries, or the large errors, may lie off the diagonal.
-    coupling = (H * H + (10 * DEVIATIONS) ** 2 * spread) / np.maximum.outer(
-        diagonal, diagonal
-    )
+    coupling = (H * H + IN_SCALING**2 * spread) / np.maximum.outer(diagonal, diagonal)
     scale = np.maximum(coupling.max(axis=1), diagonal) ** -0.5
     values, vectors = np.linalg.eigh(H * scale * scale[:, None])
     V, sizes = Z @ (vectors * scale[:, None]), np.abs(values)
     # To first order an eigenvalue errs as its own entry does, and to second order by
     # the coupling to each larger one.
     squares = DEVIATIONS**2 * _variances(variance, V)
-    errors = np.sqrt(squares.diagonal()) + 10 * EPS * sizes.max()
+    errors = np.sqrt(squares.diagonal()) + EIGENVALUE_ERROR * sizes.max()
     errors += (squares / (sizes + errors + 1e-300) * (sizes > sizes[:, None])).sum(
         axis=1
     )

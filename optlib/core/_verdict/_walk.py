@@ -31,6 +31,12 @@ STEEPER_THAN_PARABOLA = 300.0
 BLOCKED = 0.01
 # A fall below this part of f, on a level step, may be one of single precision.
 SINGLE_PRECISION = 1e-6
+# A fall across the walk counts from this many margins, since many points are tried.
+MARGINS = 10
+# The foot of a sudden rise is where f has climbed this many times its last rise.
+FOOT = 10
+# A walk goes this many times past its first lower point, so that a restart gets clear.
+OVERSHOOT = 10
 
 
 class End(NamedTuple):
@@ -99,7 +105,9 @@ class Walker:
             sample, first = F(F.base.z + t * heading), t == stops[0]
             rise, clear = sample.value - level, F.clear(t)
             if t > FAR and rise > CLEAR * max(before, clear):
-                if (wall := self._wall(last, sample, max(10 * before, clear))) is None:
+                if (
+                    wall := self._wall(last, sample, max(FOOT * before, clear))
+                ) is None:
                     return End()
                 sample = wall
             blocked = model.length(sample.z - last.z) < BLOCKED * t
@@ -115,14 +123,14 @@ class Walker:
                     self.first_rise = max(self.first_rise, F.height(sample))
             if sample.value - level > clear:
                 other = self._across(v, t, sample, level) if across else sample
-                if other.value > level - 10 * F.margin(t):
+                if other.value > level - MARGINS * F.margin(t):
                     stays = CLEAR * (other.value - level) > sample.value - level
                     bowl = across and t < FAR and stays and other.converged
                     return End(t, last, sample, bowl) if sample.converged else End()
                 sample = other
             if sample.value < level and self.is_lower(sample):
                 level = sample.value
-            if self.first and t >= max(1.0, 10 * self.distance(self.first)):
+            if self.first and t >= max(1.0, OVERSHOOT * self.distance(self.first)):
                 break  # That is far enough for a restart.
             last, heading = sample, (sample.z - F.base.z) / t
         return End()
@@ -166,4 +174,4 @@ class Walker:
         Q = Q @ np.linalg.qr(Q.T @ (v[:, None] / size), mode="complete")[0][:, 1:]
         others = size * Q * t / math.sqrt(2 * (sample.value - level))
         B = np.hstack([model.positive, others])
-        return self.F.minimize(sample, B, level - 10 * self.F.margin(t), 3 * t)
+        return self.F.minimize(sample, B, level - MARGINS * self.F.margin(t), 3 * t)
