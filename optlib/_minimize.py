@@ -9,11 +9,18 @@ from types import SimpleNamespace
 from typing import Any
 
 from optlib import constrained, unconstrained
-from optlib._scipy_constraints import derivative, translate, with_args
+from optlib._scipy_constraints import translate
+from optlib.core import Result
 from optlib.core._arrays import Vector
-from optlib.core._checks import as_number, as_vector, check_callable, choose
-from optlib.core._functions import Function
-from optlib.core._result import Result
+from optlib.core._checks import (
+    as_derivative,
+    as_number,
+    as_vector,
+    check_callable,
+    choose,
+    with_args,
+)
+from optlib.core._counted import Function
 
 METHODS: dict[str, Callable[..., Result]] = {
     "steepest-descent": unconstrained.steepest_descent,
@@ -106,8 +113,8 @@ def minimize(
     limits = translate(constraints, bounds, x0)
     solver = _solver(method or ("bfgs" if limits is None else "sqp"))
     given = {
-        "jac": None if jac is False else derivative("jac", jac, args),
-        "hess": derivative("hess", hess, args),
+        "jac": None if jac is False else as_derivative("jac", jac, args),
+        "hess": as_derivative("hess", hess, args),
         "tol": tol,
         "callback": callback,
     }

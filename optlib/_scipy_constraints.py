@@ -12,32 +12,18 @@ import numpy as np
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import (
     as_bounds,
+    as_derivative,
     as_limits,
     as_matrix,
     check_callable,
     choose,
     unknown,
+    with_args,
 )
 from optlib.core._constraints import Constraints
-from optlib.core._functions import Function
-from optlib.core._vector_function import VectorFunction
+from optlib.core._counted import Function, VectorFunction
 
-DIFFERENCES = ("2-point", "3-point", "cs")
 KEYS = ("type", "fun", "jac", "args")
-
-
-def with_args(function: Any, args: Any) -> Any:
-    """`function` of x alone. Anything but a function passes through unchanged."""
-    args = args if isinstance(args, tuple) else (args,)
-    return (lambda x: function(x, *args)) if args and callable(function) else function
-
-
-def derivative(name: str, given: Any, args: Any) -> Any:
-    """A derivative as SciPy takes it. The name of a difference scheme means None."""
-    if isinstance(given, str):
-        choose(name, given, DIFFERENCES)
-        return None
-    return with_args(given, args)
 
 
 def translate(constraints: Any, bounds: Any, x0: Vector) -> Constraints | None:
@@ -144,7 +130,7 @@ def _as_range(name: str, constraint: Any, n: int) -> tuple[Function, Any, Any, A
         check_callable(f'{name}["fun"]', constraint.get("fun"))
         args = constraint.get("args", ())
         args = tuple(args) if isinstance(args, list) else args  # As SciPy reads them.
-        jac = derivative(f"jac in {name}:", constraint.get("jac"), args)
+        jac = as_derivative(f"jac in {name}:", constraint.get("jac"), args)
         return with_args(constraint["fun"], args), jac, 0, 0 if kind == "eq" else None
 
     # SciPy's classes are known by their fields, so scipy.optimize is never imported.
@@ -157,7 +143,7 @@ def _as_range(name: str, constraint: Any, n: int) -> tuple[Function, Any, Any, A
         A = as_matrix(f"{name}.A", constraint.A, None, n)
         return A.dot, lambda x: A, constraint.lb, constraint.ub
     if all(hasattr(constraint, field) for field in ("fun", "jac", "lb", "ub")):
-        jac = derivative(f"jac in {name}:", constraint.jac, ())
+        jac = as_derivative(f"jac in {name}:", constraint.jac)
         return constraint.fun, jac, constraint.lb, constraint.ub
     raise TypeError(
         f"{name} is {constraint!r:.60}; expected a dict with a type and a fun, "

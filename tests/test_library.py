@@ -1,6 +1,7 @@
 """The shape of the library: its floors, what it imports, and its public names."""
 
 import ast
+import graphlib
 import importlib
 import inspect
 import subprocess
@@ -105,3 +106,13 @@ def test_a_public_name_is_documented_and_its_options_are_keywords(name):
         ]
         # One may be left out, such as the first trial of a line search.
         assert len(optional) <= 1, optional
+
+
+def test_no_module_imports_itself_by_way_of_others():
+    names = {".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in MODULES}
+    needs = {
+        name: {full.rpartition(".")[0] for full in imported(path)} & names.keys()
+        for name, path in names.items()
+    }
+    assert any(needs.values())
+    graphlib.TopologicalSorter(needs).prepare()  # It raises CycleError.

@@ -3,17 +3,23 @@
 import os
 import re
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from docutils import nodes
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from tools.execution import fill_cache, kernel_environment
 from tools.notebooks import is_notebook, library_digest, read
 from tools.repository import repository_url
+
+LINKED: set[str] = set()
 
 
 def configure(app: Sphinx, config: Config) -> None:
@@ -71,6 +77,22 @@ def write_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -
         nbformat.write(notebook, target)
 
 
+def note_sources(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
+    """Remember the files that the page's listings link to."""
+    LINKED.update(
+        re.findall(r'href="[./]*(optlib/[\w/]+\.py)\.html', context.get("body", ""))
+    )
+
+
+def source_pages(app: Sphinx) -> Iterator[tuple[str, dict[str, str], str]]:
+    """A page for each of those files, with an anchor on every line."""
+    for name in sorted(LINKED):
+        text = Path(app.srcdir, name).read_text(encoding="utf-8")
+        code = highlight(text, PythonLexer(), HtmlFormatter(linespans="L"))
+        body = f'<h1>{name}</h1><div class="optlib-source">{code}</div>'
+        yield name, {"title": name, "body": body}, "page.html"
+
+
 def drop_thebe(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
     """Jupyter Book always loads Thebe, twice, and the second copy is a script error."""
     for kind in ("script_files", "css_files"):
@@ -96,5 +118,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # The theme makes its buttons, and its own copy of the notebook, at priority 501.
     app.connect("html-page-context", offer_notebook, priority=400)
     app.connect("html-page-context", write_notebook, priority=900)
+    app.connect("html-page-context", note_sources)
+    app.connect("html-collect-pages", source_pages)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -1,10 +1,13 @@
 """Derivatives, definiteness and the conditions for a minimum."""
 
 from optlib.calculus._check import DerivativeCheck, check_derivatives
-from optlib.calculus._classify import Classification, classify_point
-from optlib.calculus._definiteness import definiteness, leading_minors
-from optlib.calculus._differences import gradient, jacobian
-from optlib.calculus._hessian import hessian
+from optlib.calculus._classify import (
+    Classification,
+    classify_point,
+    definiteness,
+    leading_minors,
+)
+from optlib.calculus._differences import gradient, hessian, jacobian
 
 __all__ = [
     "Classification",

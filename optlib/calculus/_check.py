@@ -1,4 +1,8 @@
-"""Hold a hand-written derivative against the function that it belongs to."""
+"""Hold a hand-written derivative against the function that it belongs to.
+
+A solver takes the first step that looks good. A check must not be fooled, so it takes
+the same differences at every step, from a tenth of the variable down to its rounding.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,24 +10,30 @@ from typing import Any
 
 import numpy as np
 
-from optlib.calculus._error_bars import Guarded
-from optlib.calculus._hessian import derivatives_at
-from optlib.core._arrays import Matrix, Vector
+from optlib.calculus._differences import derivatives_at
+from optlib.core import Objective
+from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import (
     as_bounds,
     as_count,
     as_matrix,
+    as_pair,
     as_positive,
     as_vector,
     check_callable,
     check_dense,
     check_size,
+    with_args,
 )
-from optlib.core._functions import Function, Objective
+from optlib.core._counted import Function
+from optlib.core._differences import Axis
 from optlib.core._hessian import Measured
 
 MAX_VARIABLES = 2000
 SHOWN = 5  # The message lists this many wrong entries.
+
+RATIO = 3.7  # Of successive steps. A power of two would hide the rounding.
+FEWEST_STEPS, MOST_STEPS = 8, 60
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,6 +65,35 @@ class DerivativeCheck:
 
     def __repr__(self) -> str:
         return self.message
+
+
+class Guarded:
+    """A user's function that is NaN wherever it is undefined."""
+
+    def __init__(
+        self, name: str, fun: Function, x: Vector, limits: tuple[Vector, Vector]
+    ) -> None:
+        self.name, self.fun, self.x, self.limits = name, fun, x, limits
+        with np.errstate(all="ignore"):
+            self.value = as_vector(f"{name}(x)", fun(x.copy()))
+
+    def __call__(self, y: Vector) -> Vector:
+        try:
+            answer = self.fun(y)
+        except (ArithmeticError, ValueError):  # As `math.log` does outside its domain.
+            return np.full(self.value.size, np.nan)
+        return as_vector(f"{self.name}(x)", answer, self.value.size, finite=False)
+
+    @np.errstate(all="ignore")
+    def partial(self, i: int) -> Measured:
+        """The derivative of each entry by variable i. An error may be infinite."""
+        axis, size = Axis(self, self.x, self.value, i, self.limits), abs(self.x[i])
+        longest = min(0.1 * max(size, 1.0), max(axis.below, axis.above) / 4)
+        count = np.log(longest / (1e-10 * (size or 1e-6))) / np.log(RATIO)
+        count = int(np.clip(count, FEWEST_STEPS, MOST_STEPS))
+        steps = longest / RATIO ** np.arange(count)
+        estimates = np.array([axis.three_points(h).slope for h in steps])
+        return _most_reliable(estimates, steps[:, None], self.value)
 
 
 def check_derivatives(
@@ -132,36 +171,22 @@ def check_derivatives(
                 whole = derivatives_at(plain, x).hessian(precise=True)
             measured = Measured(*(part[:, chosen] for part in whole))
         findings.append(_compare("hess", given, measured, chosen, tol))
-    return DerivativeCheck(
-        all(findings),
-        tuple(name for finding in findings for name in finding.wrong),
-        "\n".join(finding.message for finding in findings),
-    )
+    wrong = tuple(name for finding in findings for name in finding.wrong)
+    message = "\n".join(finding.message for finding in findings)
+    return DerivativeCheck(all(findings), wrong, message)
 
 
 def _with_arguments(fun: Any, jac: Any, hess: Any, args: Any) -> list[Any]:
     """The three functions as functions of x alone, or None for one not given."""
-    extra = args if isinstance(args, tuple) else (args,)
-
-    def bind(name: str, function: Any) -> Function:
-        check_callable(name, function)
-        return lambda x: function(x, *extra)
-
-    def part(k: int, x: Vector) -> Any:
-        pair = value(x)
-        if not (isinstance(pair, tuple | list) and len(pair) == 2):
-            raise TypeError(
-                f"fun(x) is {pair!r:.60}; with jac=True expected (value, gradient)"
-            )
-        return pair[k]
-
     if jac is None and hess is None:
         raise ValueError("jac and hess are both None; expected a derivative to check")
-    value = bind("fun", fun)
-    second = None if hess is None else bind("hess", hess)
+    for name, function in {"fun": fun, "jac": jac, "hess": hess}.items():
+        if name == "fun" or not (function is None or function is jac is True):
+            check_callable(name, function)
+    fun, jac, hess = (with_args(function, args) for function in (fun, jac, hess))
     if jac is True:
-        return [lambda x: part(0, x), lambda x: part(1, x), second]
-    return [value, None if jac is None else bind("jac", jac), second]
+        return [lambda x: as_pair(fun(x))[0], lambda x: as_pair(fun(x))[1], hess]
+    return [fun, jac, hess]
 
 
 def _as_variables(variables: Iterable[int] | None, n: int) -> list[int]:
@@ -233,3 +258,22 @@ def _common_factor(given: Vector, true: Vector) -> list[str]:
                 return ["The sign is turned."]
             return [f"A factor is missing: multiply by {factor}."]
     return []
+
+
+def _most_reliable(estimates: Matrix, run: Matrix, value: Vector) -> Measured:
+    """For each column, the row with the least error. Steps shorten down the rows.
+
+    Long steps can agree with one another and still be wrong, as when they all leap
+    over a narrow peak. So an estimate counts only if no shorter step refutes it.
+    """
+    gaps = np.abs(np.diff(estimates, axis=0))
+    changed = ((gaps > 0) | (estimates[1:] != 0)) & np.isfinite(gaps)
+    last_few = changed & (np.cumsum(changed[::-1], axis=0)[::-1] <= 3)
+    noise = np.where(last_few, gaps * run[1:], 0.0).max(axis=0) + EPS * np.abs(value)
+    errors = np.maximum(gaps[:-1] / RATIO, gaps[1:]) + 4 * noise / run[1:-1]
+    estimates = np.where(np.isfinite(errors), estimates[1:-1], np.nan)
+    low = np.fmax.accumulate((estimates - 3 * errors)[::-1])[::-1]
+    high = np.fmin.accumulate((estimates + 3 * errors)[::-1])[::-1]
+    errors = np.where((low <= high) & np.isfinite(errors), errors, np.inf)
+    best = errors.argmin(axis=0), np.arange(value.size)
+    return Measured(estimates[best], errors[best])

@@ -1,26 +1,29 @@
-"""The first- and second-order conditions, applied to one point."""
-
-from __future__ import annotations
+"""Whether a quadratic form keeps one sign, and the conditions at one point."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from optlib.calculus._hessian import derivatives_at
-from optlib.core._arrays import Matrix, Vector, norm
+from optlib.calculus._differences import derivatives_at
+from optlib.core import Objective
+from optlib.core._arrays import EPS, Matrix, Vector, is_finite, norm, or_one
 from optlib.core._checks import (
     as_bounds,
     as_positive,
+    as_symmetric,
     as_vector,
     check_size,
+    choose,
 )
+from optlib.core._counted import Function
 from optlib.core._differences import beside
-from optlib.core._functions import Function, Objective
 from optlib.core._hessian import Measured
 from optlib.core._method import solves_with
 from optlib.core._result import brief
 from optlib.core._verdict import principal_axes
+
+MAX_MINORS = 200
 
 _REASONS = {
     "minimizer": "every other feasible point nearby is higher",
@@ -29,6 +32,85 @@ _REASONS = {
     "neither": "f has a slope, rising along one direction and falling along another",
     "undecided": "first and second derivatives cannot settle it",
 }
+
+
+def leading_minors(A: Any) -> Vector:
+    """The determinants of the top left 1×1, 2×2, … corners of a symmetric matrix.
+
+    It may have up to 200 rows.
+
+    Examples
+    --------
+    >>> leading_minors([[802, -400], [-400, 200]]).round(6)
+    array([802., 400.])
+    """
+    return np.array(
+        [np.linalg.det(corner) for corner in _corners(as_symmetric("A", A))]
+    )
+
+
+def definiteness(
+    A: Any, *, method: str = "eigenvalues", tol: float | None = None
+) -> str:
+    """Which signs xᵀAx takes, for a symmetric matrix A.
+
+    A is first scaled to a unit diagonal. That changes the units of x and leaves
+    the answer alone, so diag(1, 1e-20) is rightly found to be positive definite.
+
+    Parameters
+    ----------
+    A : array_like
+        A symmetric matrix.
+    method : {"eigenvalues", "minors"}
+        Leading minors alone cannot show that a matrix is semidefinite. So they are
+        taken of A + tol·I, which is definite if A is semidefinite.
+    tol : float, optional
+        An eigenvalue of the scaled matrix counts as zero below this. The default
+        allows only for rounding. For measured entries, give their accuracy.
+
+    Returns
+    -------
+    str
+        "positive definite", "positive semidefinite", "negative definite",
+        "negative semidefinite", "indefinite", or "zero".
+
+    Examples
+    --------
+    >>> definiteness([[1, 2], [2, 4]])
+    'positive semidefinite'
+    >>> definiteness([[0, 0], [0, -1]], method="minors")
+    'negative semidefinite'
+    """
+    tests = {"eigenvalues": _by_eigenvalues, "minors": _by_minors}
+    is_positive = tests[choose("method", method, tests)]
+    A = as_symmetric("A", A)
+    n, diagonal = len(A), np.abs(A.diagonal())
+    margin = (16 * n * EPS if tol is None else as_positive("tol", tol)) * np.eye(n)
+    if not A.any():
+        return "zero"
+    if A[diagonal == 0].any():  # Some 2×2 principal minor is negative.
+        return "indefinite"
+    scale = np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+    for word, sign in (("positive", 1), ("negative", -1)):
+        S = sign * A / scale / scale[:, None]
+        if is_positive(S - margin):
+            return f"{word} definite"
+        if is_positive(S + margin):
+            return f"{word} semidefinite"
+    return "indefinite"
+
+
+def _by_eigenvalues(A: Matrix) -> bool:
+    return bool(np.linalg.eigvalsh(A)[0] > 0)
+
+
+def _by_minors(A: Matrix) -> bool:
+    return all(np.linalg.slogdet(corner)[0] > 0 for corner in _corners(A))
+
+
+def _corners(A: Matrix) -> list[Matrix]:
+    check_size("the number of rows of A", len(A), MAX_MINORS, "use its eigenvalues")
+    return [A[:k, :k] for k in range(1, len(A) + 1)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,22 +144,40 @@ class Classification:
         return f"{self.kind}: {_REASONS[self.kind]}{way}"
 
 
-def apply_conditions(f: Expansion) -> tuple[str, list[Vector]]:
-    """Look at the slopes, and then at the curvature wherever there is no slope."""
-    up = [d for d, slope in f.slopes if slope > 0]
-    up += [d for d, curvature in f.curvatures if curvature > 0]
-    down = [d for d, slope in f.slopes if slope < 0]
-    down += [d for d, curvature in f.curvatures if curvature < 0]
-    if up and down:  # A necessary condition fails, for f and for −f.
-        return ("neither" if f.slopes else "saddle"), down
-    if not down and all(f.eigenvalues > 0):  # The sufficient condition holds.
+def feasible(directions: Matrix, inward: Vector) -> Matrix:
+    """Each direction and its opposite, less any entry that would cross a bound."""
+    both_ways = np.vstack([directions, -directions])
+    return np.where(both_ways * inward < 0, 0.0, both_ways)
+
+
+def classify(
+    g: Vector, H: Matrix, inward: Vector, error: Matrix
+) -> tuple[str, list[Vector]]:
+    """The kind of a point with the gradient g and the Hessian H, and the ways down."""
+
+    def curvature(d: Vector) -> Any:  # Zero, if errors in H could explain it.
+        return d @ H @ d if abs(d @ H @ d) > abs(d) @ error @ abs(d) else 0.0
+
+    # 1. The slopes.
+    axes = np.eye(len(g))
+    up = [d for d in feasible(axes, inward) if g @ d > 0]
+    down = [d for d in feasible(axes, inward) if g @ d < 0]
+    # 2. The curvatures, among the variables that no slope pins to a bound.
+    free = axes[(inward == 0) | (g == 0)]
+    eigenvectors = np.linalg.eigh(free @ H @ free.T)[1].T @ free
+    level = [d for d in feasible(np.vstack([eigenvectors, free]), inward) if g @ d == 0]
+    up += [d for d in level if curvature(d) > 0]
+    down += [d for d in level if curvature(d) < 0]
+    if up and down:  # 3. Both ways.
+        return ("neither" if g.any() else "saddle"), down
+    if not down and all(curvature(v) > 0 for v in eigenvectors):  # 4. One way only.
         return "minimizer", down
-    if not up and all(f.eigenvalues < 0):
+    if not up and all(curvature(v) < 0 for v in eigenvectors):
         return "maximizer", down
-    return "undecided", down
+    return "undecided", down  # 5.
 
 
-@solves_with(apply_conditions)
+@solves_with(feasible, classify)
 def classify_point(
     fun: Function,
     x: Any,
@@ -121,86 +221,56 @@ def classify_point(
     if ((x < lower - slack) | (x > upper + slack)).any():
         raise ValueError(f"x is {brief(x)}; expected a point within the bounds")
     x = x.clip(lower, upper)
-    objective = Objective(fun, x, jac=jac, hess=hess, lower=lower, upper=upper)
-    with np.errstate(all="ignore"):
-        f = Expansion(objective, x, slack)
-    kind, down = apply_conditions(f)
-    descent = down[0] / norm(down[0]) + 0.0 if down else None
-    return Classification(kind, f.g, f.H, descent)
+    f = Objective(fun, x, jac=jac, hess=hess, lower=lower, upper=upper)
+    rises, falls = x < upper - slack, x > lower + slack
+    inward, movable = 1.0 * rises - falls, rises | falls
+    g, H, slopes, error = _measure(f, x, slack, inward, movable)
+    # A unit diagonal keeps a large curvature from drowning a small one.
+    Z = np.diag(or_one(np.abs(H.diagonal()) + error.diagonal()) ** -0.5)[:, movable]
+    H_z, error_z = (Z.T @ _finite_part(M, movable) @ Z for M in (H, error))
+    kind, down = classify(slopes @ Z, H_z, inward[movable], error_z)
+    d = Z @ min(down, key=(slopes @ Z).dot) if down else None
+    return Classification(kind, g, H, None if d is None else d / norm(d) + 0.0)
 
 
-class Expansion:
-    """f to second order at x, with whatever could be error taken as zero.
+@np.errstate(all="ignore")
+def _measure(
+    f: Objective, x: Vector, slack: Vector, inward: Vector, movable: Vector
+) -> tuple[Vector, Matrix, Vector, Matrix]:
+    """∇f, ∇²f, the slopes that no move within `slack` removes, and the error in ∇²f."""
+    lower, upper = f.lower, f.upper
+    assert lower is not None and upper is not None
+    at = derivatives_at(f, x)
+    g_error, measured = at.first_error, at.hessian(precise=True)
+    g, g_error, H, error = (
+        _finite_part(part, movable) for part in (at.first, g_error, *measured)
+    )
 
-    `slopes` pairs feasible directions with the slopes along them that are not zero.
-    `eigenvalues` are those of the scaled Hessian in the variables that no slope holds
-    against a bound, and `curvatures` pairs feasible directions among those variables
-    with the second derivatives along them.
-    """
+    def change(z: Vector) -> Matrix:
+        return np.abs(_finite_part(f.hessian(z), movable) - H)
 
-    def __init__(self, f: Objective, x: Vector, slack: Vector) -> None:
-        lower, upper = f.lower, f.upper
-        assert lower is not None and upper is not None
-        self._rises, self._falls = x < upper - slack, x > lower + slack
-        self._movable = np.flatnonzero(self._rises | self._falls)
-        at = derivatives_at(f, x)
-        self.g, g_error = at.first.copy(), at.first_error
-        self.H, H_error = at.hessian(precise=True)
-        g, H = self._clean(self.g), self._clean(self.H)
-        if not f.has_hessian:  # How H changes nearby shows what differences leave out.
-            change = self._clean(f.hessian(beside(x, 3 * at.steps, lower, upper))) - H
-            H_error = H_error + np.abs(change) / 4
-            g_error = g_error + np.abs(change) @ at.steps * at.by_values
-        g_error, self._error = 4 * self._clean(g_error), 4 * self._clean(H_error)
-        self._H, self.slopes = H, []
+    g_error, error = 4 * g_error, 4 * error
+    if not f.has_hessian:  # How H changes nearby shows what differences leave out.
+        nearby = change(beside(x, 3 * at.steps, lower, upper))
+        g_error, error = g_error + 4 * nearby @ at.steps * at.by_values, error + nearby
+    held = (inward != 0) & (np.abs(g) > np.abs(H) @ slack + g_error)
+    axes = principal_axes(Measured(H, error), np.eye(x.size)[:, movable & ~held])
+    V, curvatures = axes.directions, axes.curvatures * np.abs(axes.signs)
+    removable = np.abs(curvatures) / np.abs(V.T / slack).max(axis=1, initial=0.0)
+    sloped = np.abs(g @ V) > removable + (g_error + error @ np.abs(x)) @ np.abs(V)
+    near = (curvatures != 0) & (np.abs(g @ V) <= removable)
+    if (step := V[:, near] @ ((g @ V)[near] / curvatures[near])).any():
+        # The curvature must keep its sign where the slope truly ends.
+        error = error + 2 * change((x - 2 * step).clip(lower, upper))
+    return at.first.copy(), measured.value, g * (held | sloped.any()), error
 
-        inward = self._rises.astype(float) - self._falls
-        held = (inward != 0) & (np.abs(g) > np.abs(H) @ slack + g_error)
-        for i in np.flatnonzero(held).tolist():
-            self.slopes.append((inward[i] * np.eye(1, x.size, i)[0], inward[i] * g[i]))
-        free = self._movable[~held[self._movable]]
 
-        values, axes = self._principal_axes(free)
-        slopes, step = g @ axes, np.zeros(x.size)
-        for value, v, slope in zip(values, axes.T, slopes, strict=True):
-            reach = 1 / np.max(np.abs(v) / slack)
-            blur = (g_error + self._error @ np.abs(x)) @ np.abs(v)
-            if abs(slope) > abs(value) * reach + blur:
-                moves = filter(np.any, map(self._feasible, (v, -v)))
-                self.slopes += [(d, g @ d) for d in moves]
-            elif value and abs(slope) <= abs(value) * reach:
-                step -= slope / value * v
-        if step.any():  # The curvature must keep its sign where the slope truly ends.
-            beyond = f.hessian((x + 2 * step).clip(lower, upper))
-            self._error += 2 * np.abs(self._clean(beyond) - H)
-
-        self.eigenvalues, axes = self._principal_axes(free)
-        candidates = np.vstack([axes.T, -axes.T, np.diag(inward)[free]])
-        moves = filter(np.any, map(self._feasible, candidates))
-        self.curvatures = [(d, self._curvature(d)) for d in moves]
-
-    def _clean(self, derivative: Vector) -> Vector:
-        """Zero for the variables that the bounds fix. The rest must be finite."""
-        kept, index = np.zeros_like(derivative), (self._movable,) * derivative.ndim
-        kept[np.ix_(*index)] = derivative[np.ix_(*index)]
-        if not np.isfinite(kept).all():
-            raise ValueError(
-                "fun is NaN or infinite beside x; expected a function that is smooth "
-                "there, or bounds that keep to its domain"
-            )
-        return kept
-
-    def _feasible(self, d: Vector) -> Vector:
-        """d without the entries that would cross a bound."""
-        return np.where(np.where(d > 0, self._rises, self._falls), d, 0.0)
-
-    def _curvature(self, d: Vector) -> float:
-        value = float(d @ self._H @ d)
-        return value if abs(value) > np.abs(d) @ self._error @ np.abs(d) else 0.0
-
-    def _principal_axes(self, free: Vector) -> tuple[Vector, Matrix]:
-        """Eigenvalues and directions in the `free` variables, whatever their units."""
-        axes = principal_axes(
-            Measured(self._H, self._error), np.eye(len(self._H))[:, free]
+def _finite_part(derivative: Vector, movable: Vector) -> Vector:
+    """Zero for the variables that the bounds fix. The rest must be finite."""
+    kept = movable if derivative.ndim == 1 else np.outer(movable, movable)
+    if not is_finite(derivative := np.where(kept, derivative, 0.0)):
+        raise ValueError(
+            "fun is NaN or infinite beside x; expected a function that is smooth "
+            "there, or bounds that keep to its domain"
         )
-        return axes.curvatures * np.abs(axes.signs), axes.directions
+    return derivative

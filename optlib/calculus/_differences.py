@@ -1,10 +1,11 @@
-"""The textbook's difference formulas, with the step in the reader's hands."""
+"""Derivatives by finite differences, for a reader to call."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from optlib.core import Objective
 from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import (
     as_number,
@@ -12,13 +13,18 @@ from optlib.core._checks import (
     as_vector,
     check_callable,
     check_dense,
+    check_size,
     choose,
 )
-from optlib.core._functions import Function
+from optlib.core._counted import Function
+from optlib.core._hessian import Derivatives
 from optlib.core._method import solves_with
 
 # Each balances the formula's own error, h or h², against the rounding EPS / h.
 RELATIVE_STEPS = {"forward": EPS ** (1 / 2), "central": EPS ** (1 / 3)}
+
+# From values alone, the Hessian then takes ten thousand of them.
+MAX_VARIABLES = 100
 
 
 def differences(
@@ -27,7 +33,7 @@ def differences(
     """Move one variable at a time, and divide the rise by the run."""
     value, slopes = f(x), []
     for i, h in enumerate(steps):
-        move = np.zeros_like(x)
+        move = np.zeros(len(x))
         move[i] = h
         if scheme == "forward":
             slopes.append((f(x + move) - value) / h)
@@ -63,12 +69,11 @@ def gradient(
     array([6.5])
     """
     check_callable("fun", fun)
-    x, steps, scheme = _prepare(x, step, scheme)
 
     def f(y: Vector) -> float:
         return as_number("fun(x)", fun(y.copy()), finite=False)
 
-    return differences(f, x, steps, scheme)
+    return differences(f, *_prepare(x, step, scheme))
 
 
 @solves_with(differences)
@@ -103,3 +108,38 @@ def _prepare(x: Any, step: float | None, scheme: str) -> tuple[Vector, Vector, s
     if step is None:
         return x, RELATIVE_STEPS[scheme] * np.maximum(np.abs(x), 1.0), scheme
     return x, np.full(x.size, as_positive("step", step)), scheme
+
+
+@np.errstate(all="ignore")
+def derivatives_at(f: Objective, x: Vector) -> Derivatives:
+    """The derivatives at a point that no run has led to."""
+    as_number("fun(x)", f(x))
+    if f.by_differences and not f.has_hessian:
+        instead = "give the gradient as jac"
+        check_size("the number of variables", x.size, MAX_VARIABLES, instead)
+    return Derivatives(f, x, np.maximum(np.abs(x), f.size))
+
+
+@np.errstate(all="ignore")
+def hessian(fun: Function, x: Any) -> Matrix:
+    """The Hessian of `fun` at x, from values of `fun` alone.
+
+    Second differences are very sensitive to their step, so it is suited to the noise
+    in `fun`. They take about n² values and give about 7 digits. If you have the
+    gradient, its `jacobian` is the Hessian, and is both cheaper and more accurate.
+
+    Parameters
+    ----------
+    fun : callable
+        Takes a vector and returns a number.
+    x : array_like
+        The point, with at most 100 entries.
+
+    Examples
+    --------
+    >>> hessian(lambda x: x[0] ** 2 * x[1] + x[1] ** 3, [3, 2]).round(5)
+    array([[ 4.,  6.],
+           [ 6., 12.]])
+    """
+    x = as_vector("x", x)
+    return derivatives_at(Objective(fun, x), x).hessian(precise=True).value

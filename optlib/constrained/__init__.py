@@ -1,30 +1,38 @@
 """Minimization subject to nonlinear constraints."""
 
-from optlib.constrained._checker import KuhnTuckerCheck, check_kuhn_tucker
-from optlib.constrained._feasible_directions import feasible_directions
+from optlib.constrained._conditions import (
+    KuhnTuckerCheck,
+    SecondOrderTest,
+    Sensitivity,
+    check_kuhn_tucker,
+    second_order_test,
+    sensitivity,
+)
+from optlib.constrained._face import Face
+from optlib.constrained._feasible import (
+    active_set,
+    feasible_directions,
+    gradient_projection,
+)
 from optlib.constrained._hessian_estimate import damped_bfgs_update
 from optlib.constrained._lagrange_newton import lagrange_newton
+from optlib.constrained._least_squares import constrained_lstsq
 from optlib.constrained._method import constrained_minimizer
+from optlib.constrained._null_space import elimination, null_space_method
+from optlib.constrained._penalized import Penalized
 from optlib.constrained._penalty import (
     augmented_lagrangian,
     barrier_method,
     penalty_method,
 )
-from optlib.constrained._reduction import elimination, null_space_method
-from optlib.constrained._second_order import (
-    SecondOrderTest,
-    Sensitivity,
-    second_order_test,
-    sensitivity,
-)
-from optlib.constrained._set_lstsq import constrained_lstsq
-from optlib.constrained._sqp import sqp
-from optlib.constrained._working_set import active_set, gradient_projection
+from optlib.constrained._sqp import sqp, textbook_sqp
 from optlib.core._constraints import Constraints
 
 __all__ = [
     "Constraints",
+    "Face",
     "KuhnTuckerCheck",
+    "Penalized",
     "SecondOrderTest",
     "Sensitivity",
     "active_set",
@@ -43,4 +51,5 @@ __all__ = [
     "second_order_test",
     "sensitivity",
     "sqp",
+    "textbook_sqp",
 ]

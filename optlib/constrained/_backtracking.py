@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optlib.core._arrays import Vector, norm
+from optlib.core import Objective
+from optlib.core._arrays import Vector, norm, or_one, row_lengths
 from optlib.core._bounded_lstsq import shortest_solution
 from optlib.core._constraints import CountedConstraints
-from optlib.core._functions import Objective
 
 # No first trial changes a variable by more than this many times its size.
 LONGEST = 2.0
 MAX_TRIALS = 60
 
 
-class Fence:
+class ViolationLimit:
     """A limit on the violation, for a merit function that f can drag down outside.
 
     The violation is measured against each constraint's change over a typical step,
@@ -22,20 +22,20 @@ class Fence:
     """
 
     def __init__(self, con: CountedConstraints, x: Vector, width: float) -> None:
-        self.con, self._width, self._reach = con, width, con.row_scale(x)
+        self.con, self._width, self._row_scale = con, width, con.row_scale(x)
         self._limit = max(2 * self._distance(x), width)
 
     def move(self, x: Vector) -> None:
         """Learn from an iterate."""
         if self.con.infeasibility(x) <= 1e-2 * min(self._width, 1.0):
-            self._reach = np.maximum(self._reach, self.con.row_scale(x))
+            self._row_scale = np.maximum(self._row_scale, self.con.row_scale(x))
 
     def holds(self, x: Vector) -> bool:
         """Whether x is inside."""
         return self._distance(x) <= self._limit
 
     def _distance(self, x: Vector) -> float:
-        return norm(self.con.signed(self.con.values(x)) / self._reach)
+        return norm(self.con.signed(self.con.values(x)) / self._row_scale)
 
 
 def backtrack(
@@ -96,6 +96,5 @@ def _correction(
         return np.full_like(z, np.inf)
     free = np.where((z > con.lower) & (z < con.upper), scale, 0.0)
     rows = J * free
-    lengths = np.sqrt((rows * rows).sum(axis=1))
-    lengths[lengths == 0] = np.inf
+    lengths = or_one(row_lengths(rows))
     return -free * shortest_solution(rows / lengths[:, None], missed / lengths, 1e-8)

@@ -1,173 +1,184 @@
-"""The surface on which a working set of constraints holds with equality.
+"""The constraints around a feasible point, and the search that stays on them."""
 
-Constraints are numbered through h, g, the lower bounds and the upper bounds.
-"""
+import math
+from functools import cache
 
 import numpy as np
 
-from optlib.constrained._restoration import restore
-from optlib.core._arrays import EPS, Matrix, Vector, largest, norm
+from optlib.core import Line, Objective, Status, Stop
+from optlib.core._arrays import (
+    EPS,
+    Matrix,
+    Vector,
+    is_finite,
+    largest,
+    norm,
+    or_one,
+    row_lengths,
+)
 from optlib.core._bounded_lstsq import bounded_lstsq, shortest_solution
 from optlib.core._constraints import CountedConstraints
-from optlib.core._driver import Stop
-from optlib.core._result import Status
+from optlib.core._objective import unbounded
+from optlib.core._verdict import tangent_basis
+from optlib.linalg import pinv
+from optlib.linesearch import exact
+from optlib.linesearch._safeguards import first_step
 
 # A constraint is active if a relative change this small in x would make it so.
 ACTIVE = 1e-10
-
-
-def constraint_gradients(con: CountedConstraints, x: Vector, index: Vector) -> Matrix:
-    """A row for each of the constraints in `index`, which is sorted."""
-    bounds = index[index >= con.m] - con.m
-    rows = np.zeros((bounds.size, x.size))
-    rows[np.arange(bounds.size), bounds % x.size] = np.where(bounds < x.size, -1.0, 1.0)
-    return np.concatenate([con.jacobian(x)[index[index < con.m]], rows])
-
-
-def nearly_active(con: CountedConstraints, x: Vector, within: float = ACTIVE) -> Vector:
-    """A mask of the equalities, and of the inequalities at that relative distance."""
-    size = con.sizes(x)
-    values = np.concatenate([con.values(x), con.lower - x, x - con.upper])
-    reach = np.concatenate([np.abs(con.jacobian(x)) @ size, size, size])
-    return (values >= -within * reach) | (np.arange(values.size) < con.h.m)
-
-
-def feasible_start(con: CountedConstraints, x: Vector) -> Vector:
-    """x if it is feasible, and otherwise a point found by minimizing the violation."""
-    if con.infeasibility(x) <= 4 * EPS:
-        return x
-    x = restore(con, x)[0]
-    if con.infeasibility(x) > 1e-8:
-        raise Stop(Status.STALLED, "The method needs a feasible start, and found none.")
-    polished = Face(con, x).return_from(x)
-    return x if polished is None else con.clip(polished)
+# A direction slides along a constraint if their cosine is no more than this in size.
+SLIDES = 1e-9
 
 
 class Face:
-    """A working set at the feasible point x: by default, all that is active there.
+    """What a feasible method sees at x. `f` and `con` are those of its generator.
 
-    Lengths and angles are those of the variables x / `units`.
+    Constraints are numbered through h, g, the lower bounds and the upper bounds.
 
     Attributes
     ----------
-    working : array
-        The numbers of the constraints that are held.
-    inverse : array
-        The pseudo-inverse Nᵀ(NNᵀ)⁻¹ of their Jacobian N.
+    normals : array
+        Their gradients, as rows of length 1.
+    is_inequality : array of bool
+        False for an equality, and for the bounds of a variable that they fix.
+    distances : array
+        The relative change in x that would make each active.
+    working : array of int
+        The active ones. If their normals are dependent, the multipliers are not
+        unique and dropping one at a time can cycle. It then holds only those that
+        block the steepest feasible direction.
+
+    Examples
+    --------
+    >>> from optlib.constrained import Constraints, constrained_minimizer
+    >>> @constrained_minimizer
+    ... def downhill(f, con, x):
+    ...     yield Face(f, con, x).search(-f.gradient(x))
+    >>> downhill(lambda x: x[0], 3, Constraints(lower=1)).x
+    array([1.])
+    """
+
+    def __init__(self, f: Objective, con: CountedConstraints, x: Vector) -> None:
+        self._f, self._con, self._x = f, con, x
+        rows, fixed = con.normals(x), con.lower == con.upper
+        lengths, self.distances = row_lengths(rows), con.distances(x)
+        self.distances[self.distances <= ACTIVE] = 0.0
+        self.distances[lengths == 0] = np.inf
+        self.normals = rows / or_one(lengths)[:, None]
+        self.is_inequality = ~np.concatenate([con.is_equality, fixed, fixed])
+        W = self.working = np.flatnonzero(self.distances == 0)
+        if len(W) + tangent_basis(self.normals[W], con.dependence).shape[1] > x.size:
+            g, lower = f.gradient(x), np.where(self.is_inequality[W], 0.0, -np.inf)
+            N, upper = self.normals[W], np.full(W.size, np.inf)
+            y = bounded_lstsq(N.T, -g / (norm(g) or 1.0), lower, upper, con.dependence)
+            self.working = W[y > lower]
+
+    def allows(self, d: Vector) -> bool:
+        """Whether d points out through no active constraint."""
+        return all(self.normals[self.distances == 0] @ d <= 10 * SLIDES * norm(d))
+
+    def reduced_hessian(self, W: Vector, mu: Vector, Z: Matrix) -> Matrix:
+        """Zᵀ∇²L Z, for multipliers μ of the `normals` W. Zero if it is not finite."""
+        f, con, x, y = self._f, self._con, self._x, np.zeros(len(self.normals))
+        y[W] = mu / row_lengths(con.normals(x)[W])
+        H = Z.T @ con.lagrangian_hessian(f, x, y[: con.m]) @ Z
+        return (H + H.T) / 2 if is_finite(H) else np.zeros_like(H)
+
+    def search(self, d: Vector) -> Vector:
+        """The lowest point along d, no farther than the next constraint.
+
+        The search stays on each active constraint that d does not clearly leave.
+        """
+        cosines = self.normals @ d / (norm(d) or 1.0)
+        held = (self.distances == 0) & ((cosines > -SLIDES) | ~self.is_inequality)
+        arc, limit = _Arc(self._f, self._con, self._x, d, held), math.inf
+        while limit > 0:  # Each round lowers it to the edge of the feasible set.
+            try:
+                return arc.point(exact(arc, first_step(self._x, d), limit=limit))
+            except _Blocked as blocked:
+                limit = arc.last_feasible(*blocked.args)
+        raise Stop(Status.STALLED, "Every step along the face breaks a constraint.")
+
+
+class _Blocked(Exception):
+    """A trial step, at which some constraint that is not held is broken."""
+
+
+class _Arc(Line):
+    """φ(a) = f(x(a)), where x(a) is x + a d, returned to the constraints `held`.
+
+    The return is along their normals at x. Where it fails, φ is +∞.
     """
 
     def __init__(
-        self,
-        con: CountedConstraints,
-        x: Vector,
-        working: Vector | None = None,
-        *,
-        units: Vector | None = None,
+        self, f: Objective, con: CountedConstraints, x: Vector, d: Vector, held: Vector
     ) -> None:
-        self.con, self.x, self._jacobian = con, x, con.jacobian(x)
-        self.units = np.ones(x.size) if units is None else units.copy()
-        if working is None:
-            working = np.flatnonzero(nearly_active(con, x))
-        rows = constraint_gradients(con, x, working) * self.units
-        lengths = np.hypot.reduce(rows, axis=1)
-        self.working, self._lengths = working[lengths > 0], lengths[lengths > 0]
-        self._normals = rows[lengths > 0] / self._lengths[:, None]
-        self._is_inequality = self.working >= con.h.m
+        super().__init__(f, x, d)
+        self._con, self._held, self._normals = con, held, con.normals(x)
+        self._terms = np.abs(self._normals) @ con.sizes(x) + 1e-300
+        self._inverse = pinv(self._normals[held], rtol=con.dependence)
+        self._start, self._returned = self._values(x), cache(self._return)
 
-        U, s, Vt = np.linalg.svd(self._normals, full_matrices=False)
-        rank = np.count_nonzero(s > con.dependence)
-        self._across = Vt[:rank].T
-        pseudo_inverse = (self._across / s[:rank]) @ U[:, :rank].T
-        self.inverse = self.units[:, None] * pseudo_inverse / self._lengths
-        # A tiny slack is kept as it is. Closing it could break a dependent constraint.
-        slack = np.minimum(self.values(x)[self.working], 0.0)
-        self._levels = np.where(self._is_inequality, slack, 0.0)
+    def __call__(self, a: float) -> float:
+        if self._returned(a) is None:
+            return math.inf
+        if not self._is_feasible(a):
+            raise _Blocked(a)
+        value = self.f(x := self.point(a))
+        if value < self.value0 and self.f.runs_away(x, value):
+            raise unbounded(x, value)
+        return math.inf if math.isnan(value) else value
 
-    def values(self, y: Vector) -> Vector:
-        """Every constraint at y. Beyond the bounds, h and g are continued linearly."""
-        inside = self.con.clip(y)
-        general = self.con.values(inside) + self._jacobian @ (y - inside)
-        return np.concatenate([general, self.con.lower - y, y - self.con.upper])
+    def slope(self, a: float) -> float:
+        """φ′(a). The velocity is d, plus the return that makes it tangent at x(a)."""
+        N = self._con.normals(x := self.point(a))[self._held]
+        N = N / or_one(row_lengths(N))[:, None]
+        back = self._inverse * self._terms[self._held]
+        velocity = self.d - back @ shortest_solution(N @ back, N @ self.d, 1e-8)
+        return float(self.f.gradient(x) @ velocity)
 
-    def terms(self, y: Vector) -> Vector:
-        """The size of what cancels in each of the `values`, which sets its rounding."""
-        size = np.maximum(np.abs(y), self.con.sizes(self.x))
-        return np.concatenate([np.abs(self._jacobian) @ size, size, size])
+    @property
+    def rounding(self) -> float:
+        """The rounding of f, and what the rounding of the return is worth."""
+        worth = np.abs(self.f.gradient(self.x)) @ self._con.sizes(self.x)
+        return super().rounding + 8 * EPS * float(worth)
 
-    def project(self, gradient: Vector) -> Vector:
-        """The part of the gradient that is tangent to the face."""
-        tangent = self.units * gradient
-        for _ in range(2):  # The second pass removes the rounding of the first.
-            tangent = tangent - self._across @ (tangent @ self._across)
-        lost = norm(tangent) <= 4 * EPS * norm(self.units * gradient)
-        return np.zeros_like(tangent) if lost else self.units * tangent
+    def point(self, a: float) -> Vector:
+        """x(a), for an `a` at which the return succeeds."""
+        con, y = self._con, np.asarray(self._returned(a))
+        rounding = 16 * EPS * np.maximum(np.abs(y), np.abs(self.x))
+        y = np.where(y - con.lower <= rounding, con.lower, y)
+        return np.where(con.upper - y <= rounding, con.upper, y)
 
-    def tangent_basis(self) -> Matrix:
-        """Columns that span the directions tangent to the face."""
-        full = np.linalg.qr(self._across, mode="complete")[0]
-        return self.units[:, None] * full[:, self._across.shape[1] :]
-
-    def multipliers(self, gradient: Vector) -> Vector:
-        """Least-squares multipliers for all the constraints, of either sign."""
-        estimate = np.zeros(self.con.m + 2 * self.x.size)
-        estimate[self.working] = -gradient @ self.inverse
-        return estimate
-
-    def should_release(self, gradient: Vector, ratio: float) -> bool:
-        """Whether the slope along the face is at most `ratio` times that off it."""
-        pull = -self._pushes(gradient).min(initial=0.0)
-        return pull > 0 and norm(self.project(gradient) / self.units) <= ratio * pull
-
-    def released(self, gradient: Vector) -> "Face":
-        """The face without the inequality whose multiplier is most negative."""
-        if self._across.shape[1] == self.working.size:
-            kept = np.delete(self.working, self._pushes(gradient).argmin())
-        else:
-            kept = self.working[self._held_on_cone(gradient)]
-        return Face(self.con, self.x, kept, units=self.units)
-
-    def is_crossed_by(self, d: Vector) -> bool:
-        """Whether d points out through one of this face's constraints."""
-        return bool((self.cosines(d) > 1e-8).any())
-
-    def cosines(self, d: Vector) -> Vector:
-        """The cosine between d and the gradient of each working constraint."""
-        return self._normals @ (d / self.units) / (norm(d / self.units) or 1.0)
-
-    def return_from(self, y: Vector) -> Vector | None:
-        """Move from y along the normals at x, back to the face. None if that fails."""
-        terms, last = self.terms(y)[self.working], np.inf
-        for _ in range(100):
-            errors = self.values(y)[self.working] - self._levels
-            error = largest(errors / terms)
-            if error <= 2 * EPS or not error < last * (0.9 if error < ACTIVE else 0.5):
+    def last_feasible(self, high: float) -> float:
+        """Bisect for the step at which the arc leaves the feasible set."""
+        low = 0.0
+        for _ in range(200):
+            if not low < (a := (low + high) / 2) < high:
                 break
-            y, last = y - self.inverse @ errors, error
+            low, high = (a, high) if self._is_feasible(a) else (low, a)
+        return low
+
+    def _is_feasible(self, a: float) -> bool:
+        if (y := self._returned(a)) is None:
+            return False
+        allowed = np.maximum(self._start, 0.0) + 8 * EPS * self._terms
+        return bool((self._held | (self._values(y) <= allowed)).all())
+
+    def _values(self, y: Vector) -> Vector:
+        """Every constraint at y. Beyond the bounds, h and g are continued linearly."""
+        con, inside = self._con, self._con.clip(y)
+        general = con.values(inside) + self._normals[: con.m] @ (y - inside)
+        return np.concatenate([general, con.lower - y, y - con.upper])
+
+    def _return(self, a: float) -> Vector | None:
+        y, held, last = self.x + a * self.d, self._held, math.inf
+        terms = self._terms[held] + np.abs(self._normals[held]) @ np.abs(a * self.d)
+        for _ in range(100):
+            # A tiny slack is kept as it is. Closing it could break a dependent row.
+            errors = self._values(y)[held] - np.minimum(self._start[held], 0.0)
+            error = largest(errors / terms)
+            if error <= EPS or not error < last * (0.9 if error < ACTIVE else 0.5):
+                break
+            y, last = y - self._inverse @ errors, error
         return y if error < ACTIVE else None
-
-    def velocity(self, y: Vector, d: Vector) -> Vector:
-        """d, plus the move along the normals at x that makes it tangent at y."""
-        N = constraint_gradients(self.con, y, self.working) / self._lengths[:, None]
-        if not np.isfinite(N).all():
-            return np.full_like(d, np.nan)
-        across = self.units[:, None] * self._across
-        return d - across @ shortest_solution(N @ across, N @ d, self.con.dependence)
-
-    def _pushes(self, gradient: Vector) -> Vector:
-        """The inequalities' multipliers, as they would be for normals of length 1."""
-        return np.where(
-            self._is_inequality, -gradient @ self.inverse * self._lengths, 0
-        )
-
-    def _held_on_cone(self, gradient: Vector) -> Vector:
-        """What the steepest feasible direction holds, where normals are dependent.
-
-        There the multipliers are not unique, and dropping one constraint at a time
-        can cycle. Non-negative least squares chooses among all of them at once.
-        """
-        downhill = -self.units * gradient / norm(self.units * gradient)
-        lower = np.where(self._is_inequality, 0.0, -np.inf)
-        upper = np.full(lower.size, np.inf)
-        y = bounded_lstsq(self._normals.T, downhill, lower, upper, self.con.dependence)
-        d = self.units * (downhill - y @ self._normals)
-        return ~self._is_inequality | (y > 0) | (self.cosines(d) > -1e-8)

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
+from optlib.core import Objective
 from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._constraints import CountedConstraints
-from optlib.core._functions import Objective
 from optlib.core._kuhn_tucker import Linearization
 
 
@@ -64,12 +64,7 @@ class HessianEstimate:
         f, con, B = self._f, self._con, self.matrix
         p, q = x - before.x, f.gradient(x) - before.gradient
         if y.any():
-            q += y @ (con.jacobian(x) - np.concatenate([before.h_jac, before.g_jac]))
-        if not (np.abs(p) > con.dependence * con.sizes(x)).any():
-            # q is mostly rounding. All that it can show is that B is far too large.
-            if not abs(p @ q) < 0.1 * (p @ B @ p):
-                return
-            q = np.zeros_like(p)
+            q += y @ (con.jacobian(x) - before.jacobian)
         if self._fresh and p @ q > 0:
             B = B * min(max(p @ q / (p @ B @ p), 1e-2), 1e100)
         B = damped_bfgs_update(B, p, q)

@@ -5,17 +5,17 @@ It estimates the multipliers itself, so no method's own figures enter the verdic
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from optlib.constrained._restoration import restore
+from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import Vector, is_finite, largest, norm
 from optlib.core._constraints import FEASIBLE_FAR_OUT, CountedConstraints
-from optlib.core._driver import Restart, Stop
-from optlib.core._functions import Objective, non_finite, unbounded
-from optlib.core._history import Iterate
-from optlib.core._result import Status
+from optlib.core._driver import Restart
+from optlib.core._objective import non_finite, unbounded
 from optlib.core._verdict import (
     ADVICE,
     ActiveSet,
@@ -60,7 +60,7 @@ class KuhnTuckerJudge(SmoothJudge):
         super().__init__(f, con.start, tol)
         self.con, self._scale = con, con.sizes
         self._now = self._before = self._best = _Visit(Iterate(con.start))
-        self._restored: dict[bytes, tuple[Vector, bool]] = {}
+        self._restored = cache(lambda key: restore(con, np.frombuffer(key).copy()))
 
     def problem(self) -> Problem:
         return Problem(self.f, self.con, self.start, self.first.fun, self._scale)
@@ -107,15 +107,7 @@ class KuhnTuckerJudge(SmoothJudge):
         if "check_derivatives" not in stop.message:
             stop = Stop(stop.status, f"{stop.message} {ADVICE}")
         if self._is_feasible(self._best):
-            point, ruling = super().review(best, stop)
-            again = (
-                isinstance(ruling, Restart)
-                and ruling.status is Status.STALLED
-                and ruling.reason == "stall"
-            )
-            if again and (x := self._feasible_point(self._now)) is not None:
-                ruling = Restart(ruling, x, "stall")
-            return point, ruling
+            return super().review(best, stop)
         stop = Stop(Status.STALLED, f"{Finding.INFEASIBLE.value} {stop.message}")
         for visit in (self._now, self._best):
             if (x := self._feasible_point(visit)) is not None:
@@ -142,7 +134,7 @@ class KuhnTuckerJudge(SmoothJudge):
         if not (math.isfinite(point.fun) and is_finite(values)):
             return _Visit(point)
         at = con.linearize(f, x)
-        if not all(map(is_finite, (at.gradient, at.h_jac, at.g_jac))):
+        if not (is_finite(at.gradient) and is_finite(at.jacobian)):
             return _Visit(point)
         active = ActiveSet(at, con.sizes(x), NEARBY, con.dependence)
         products = np.abs(active.y * active.values)
@@ -158,19 +150,15 @@ class KuhnTuckerJudge(SmoothJudge):
         return visit.infeasibility <= self.tol.nearly_feasible
 
     def _restore(self, x: Vector) -> tuple[Vector, bool]:
-        if x.tobytes() not in self._restored:
-            self._restored[x.tobytes()] = restore(self.con, x)
-        return self._restored[x.tobytes()]
+        return self._restored(x.tobytes())
 
     def _feasible_point(self, visit: _Visit) -> Vector | None:
         """The visit's point if it is feasible, or else one that is found from it."""
         if visit.active is None:
             return None
-        x = (
-            visit.point.x
-            if self._is_feasible(visit)
-            else self._restore(visit.point.x)[0]
-        )
+        if self._is_feasible(visit):
+            return visit.point.x
+        x = self._restore(visit.point.x)[0]
         return x if self.con.infeasibility(x) <= self.tol.nearly_feasible else None
 
     def _infeasible(self, point: Iterate) -> tuple[Iterate, Stop] | None:

@@ -1,19 +1,35 @@
 """Newton's method on the Lagrange conditions."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from optlib.constrained._method import constrained_minimizer
-from optlib.core._arrays import Matrix, Vector
-from optlib.core._bounded_lstsq import shortest_solution
+from optlib.core import Iterate, Objective
+from optlib.core._arrays import Vector, is_finite
 from optlib.core._checks import as_vector
-from optlib.core._constraints import CountedConstraints, lagrangian_hessian
+from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
-from optlib.core._functions import Objective
-from optlib.core._history import Iterate
+from optlib.core._method import solves_with
+from optlib.core._objective import non_finite
+from optlib.linalg import lstsq
 
 
+def lagrange_newton_steps(
+    f: Objective, con: CountedConstraints, x: Vector, *, lam: Vector
+) -> Iterator[Iterate]:
+    """Newton's method on ∇L = 0 and h = 0, in x and λ together."""
+    while True:
+        yield Iterate(x, multipliers=lam)
+        W, J = con.lagrangian_hessian(f, x, lam), con.h.jacobian(x)
+        K = np.block([[W, J.T], [J, np.zeros((lam.size, lam.size))]])
+        residual = np.append(f.gradient(x) + lam @ J, con.h(x))
+        d, delta = np.split(lstsq(K, -residual, rtol=1e-10), [x.size])  # 1. Solve.
+        x, lam = x + d, lam + delta  # 2. Move.
+
+
+@solves_with(lagrange_newton_steps)
 @constrained_minimizer
 def lagrange_newton(
     f: Objective, con: CountedConstraints, x: Vector, *, multipliers: Any = None
@@ -39,55 +55,28 @@ def lagrange_newton(
     >>> print(lagrange_newton(lambda x: x[1], [0.5, 1], circle).status)
     NOT_A_MINIMUM
     """
-    lam = _first_multipliers(f, con, x, multipliers)
-    while True:
-        yield Iterate(x, multipliers=lam)
-        W = lagrangian_hessian(f, con, x, lam)
-        J = con.h.jacobian(x)
-        K = np.block([[W, J.T], [J, np.zeros((con.m, con.m))]])
-        residual = np.concatenate([f.gradient(x) + lam @ J, con.h(x)])
-        d, change = np.split(_solve(K, -residual, con, x), [x.size])
-        a = _inside_domain(f, con, x, d)
-        x, lam = x + a * d, lam + a * change
-
-
-def _first_multipliers(
-    f: Objective, con: CountedConstraints, x: Vector, given: Any
-) -> Vector:
     if con.g.m or con.bounded:
         raise ValueError(
             "constraints has inequalities or bounds; lagrange_newton takes equalities "
             "only. Use sqp"
         )
-    if given is not None:
-        return as_vector("multipliers", given, con.m)
-    size = con.sizes.of_step(x)
-    lengths = _row_lengths(con.h.jacobian(x) * size)
-    normals = con.h.jacobian(x) * size / lengths[:, None]
-    return shortest_solution(normals.T, -f.gradient(x) * size, con.dependence) / lengths
-
-
-def _solve(K: Matrix, b: Vector, con: CountedConstraints, x: Vector) -> Vector:
-    """Solve with K's blocks scaled to a like size, and dependent rows allowed."""
-    if not np.isfinite(K).all():
-        return np.zeros_like(b)
-    n, size = x.size, con.sizes.of_step(x)
-    size = size / np.sqrt(np.abs(K[:n, :n] * size * size[:, None]).max() or 1.0)
-    scale = np.concatenate([size, 1 / _row_lengths(K[n:, :n] * size)])
-    balanced = K * scale * scale[:, None]
-    return scale * shortest_solution(balanced, b * scale, con.dependence / 10)
-
-
-def _row_lengths(A: Matrix) -> Vector:
-    lengths = np.sqrt((A * A).sum(axis=1))
-    return np.where(lengths > 0, lengths, 1.0)
-
-
-def _inside_domain(
-    f: Objective, con: CountedConstraints, x: Vector, d: Vector
-) -> float:
-    """1, halved as often as it takes for f and h to be defined at x + a d."""
-    for a in 0.5 ** np.arange(60):
-        if np.isfinite(f(x + a * d) + con.h(x + a * d).sum()):
-            break
-    return a
+    if multipliers is None:
+        size = con.sizes.of_step(x)
+        lam = lstsq((con.h.jacobian(x) * size).T, -f.gradient(x) * size, rtol=1e-10)
+    else:
+        lam = as_vector("multipliers", multipliers, con.m)
+    point = next(steps := lagrange_newton_steps(f, con, x, lam=lam))
+    while True:
+        yield (last := point)
+        x, lam = last.x, last.notes["multipliers"]
+        try:
+            point = next(steps)
+        except ValueError:
+            if is_finite(con.lagrangian_hessian(f, x, lam)):
+                raise
+            raise non_finite("The Hessian", x) from None
+        for _ in range(60):  # Halve a step that leaves the domain, and begin anew.
+            if np.isfinite(f(point.x) + con.h(point.x).sum()):
+                break
+            z, y = (x + point.x) / 2, (lam + point.notes["multipliers"]) / 2
+            point = next(steps := lagrange_newton_steps(f, con, z, lam=y))

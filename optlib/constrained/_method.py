@@ -1,56 +1,35 @@
 """Turn a generator of iterates into a complete constrained minimizer."""
 
-from typing import Any, Protocol
+from typing import Any
 
 from optlib.constrained._judge import KuhnTuckerJudge
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_vector
 from optlib.core._constraints import Constraints, CountedConstraints
-from optlib.core._driver import Callback, Iterates, drive
-from optlib.core._functions import Function
+from optlib.core._counted import Function
+from optlib.core._driver import Iterates, Run
 from optlib.core._method import (
+    Solver,
     Steps,
     beginning_at,
     default_maxiter,
     default_restarts,
-    present_as,
+    solver,
 )
-from optlib.core._result import Result
 
 
-class ConstrainedMinimizer(Protocol):
-    """The call that every constrained method answers to."""
-
-    __name__: str
-    __wrapped__: Steps
-
-    def __call__(
-        self,
-        fun: Function,
-        x0: Any,
-        constraints: Constraints | None = None,
-        *,
-        jac: Function | bool | None = None,
-        hess: Function | None = None,
-        tol: float | None = None,
-        maxiter: int | None = None,
-        max_restarts: int = ...,
-        history: bool = True,
-        callback: Callback | None = None,
-        **options: Any,
-    ) -> Result: ...
-
-
-def constrained_minimizer(steps: Steps) -> ConstrainedMinimizer:
+def constrained_minimizer(steps: Steps) -> Solver:
     """Give a constrained method input checks, a history, multipliers and a verdict.
 
     The generator is ``steps(f, con, x, *, its own options)``. Here `f` is an
     `Objective`, and `con` has ``con.h(x)``, ``con.h.jacobian(x)``, ``con.g(x)``,
     ``con.g.jacobian(x)``, ``con.lower``, ``con.upper`` and ``con.clip(x)``, whichever
-    constraints were given. The generator yields point after point, and need never
-    stop. The function that comes back is called as
-    ``method(fun, x0, constraints, ...)``. It returns a `Result` with `multipliers`
-    and `kuhn_tucker`, and takes these keywords beside the generator's own:
+    constraints were given. ``con.values(x)`` and ``con.jacobian(x)`` stack h on g, and
+    ``con.lagrangian_hessian(f, x, y)`` is ∇²L for their multipliers y. The generator
+    yields point after point, and need never stop. The function that comes back is
+    called as ``method(fun, x0, constraints, ...)``. It returns a `Result` with
+    `multipliers` and `kuhn_tucker`, and takes these keywords beside the generator's
+    own:
 
     jac, hess
         The gradient and the Hessian of f; finite differences stand in for either.
@@ -81,40 +60,27 @@ def constrained_minimizer(steps: Steps) -> ConstrainedMinimizer:
     >>> result.success, result.x, result.multipliers.upper.round(6)
     (True, array([2.]), array([2.]))
     """
+    return solver(_set_up, steps)
 
-    def run(
-        options: dict[str, Any],
-        /,
-        fun: Function,
-        x0: Any,
-        constraints: Constraints | None = None,
-        *,
-        jac: Function | bool | None = None,
-        hess: Function | None = None,
-        tol: float | None = None,
-        maxiter: int | None = None,
-        max_restarts: int = default_restarts(steps),
-        history: bool = True,
-        callback: Callback | None = None,
-    ) -> Result:
-        con = CountedConstraints(constraints, as_vector("x0", x0))
-        f, n = con.objective(fun, jac, hess), con.start.size
 
-        def iterates(x: Vector) -> Iterates:
-            con.begin_run(f, x, thrifty=x is con.start)
-            if con.non_finite_part(f, x):
-                yield x  # The judge ends the run before the method has to cope.
-            yield from beginning_at(x, steps(f, con, x.copy(), **options))
+def _set_up(
+    steps: Steps,
+    fun: Function,
+    x0: Any,
+    constraints: Constraints | None = None,
+    *,
+    jac: Function | bool | None = None,
+    hess: Function | None = None,
+    tol: float | None = None,
+) -> Run:
+    con = CountedConstraints(constraints, as_vector("x0", x0))
+    f, limit = con.objective(fun, jac, hess), default_maxiter(con.start.size)
 
-        return drive(
-            iterates(con.start),
-            KuhnTuckerJudge(f, con, tol),
-            name=steps.__name__,
-            maxiter=default_maxiter(n) if maxiter is None else maxiter,
-            history=history,
-            callback=callback,
-            restart=lambda x: iterates(x.copy()),
-            max_restarts=max_restarts,
-        )
+    def iterates(x: Vector, thrifty: bool = False) -> Iterates:
+        con.begin_run(f, x, thrifty=thrifty)
+        if con.non_finite_part(f, x):
+            yield x  # The judge ends the run before the method has to cope.
+        yield from beginning_at(x, steps(f, con, x.copy()))
 
-    return present_as(steps, run)
+    first, judge = iterates(con.start, thrifty=True), KuhnTuckerJudge(f, con, tol)
+    return Run(first, judge, limit, iterates, default_restarts(steps))

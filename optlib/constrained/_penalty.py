@@ -1,25 +1,48 @@
 """Methods that trade the constraints for a sequence of problems without them."""
 
+import itertools
+import math
+from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from optlib.constrained._method import constrained_minimizer
-from optlib.constrained._penalized import Penalized, check_growth
-from optlib.constrained._restoration import interior_point
-from optlib.constrained._terms import BARRIERS, power_terms, shifted_terms
-from optlib.core._arrays import Vector, norm
-from optlib.core._checks import as_number, choose
+from optlib.constrained._penalized import Penalized
+from optlib.constrained._restoration import strictly_feasible
+from optlib.core import Iterate, Objective
+from optlib.core._arrays import Vector
+from optlib.core._checks import as_between, as_number, as_positive, choose
 from optlib.core._constraints import CountedConstraints
+from optlib.core._counted import Function
 from optlib.core._driver import Iterates
-from optlib.core._functions import Objective
-from optlib.core._history import Iterate
-from optlib.core._method import with_restarts
-
-# The inner problems are solved no better than this, so a larger c would not help.
-NOISE = 1e-10
+from optlib.core._method import solves_with, with_restarts
 
 
+def penalty_steps(
+    f: Objective,
+    con: CountedConstraints,
+    x: Vector,
+    *,
+    c: Any = 1.0,
+    growth: float = 10.0,
+    power: float = 2.0,
+    scale: bool = False,
+) -> Iterator[Iterate]:
+    """Minimize f + cP for ever larger weights c."""
+
+    def penalty(u: Vector) -> tuple[Vector, Vector]:  # Its terms, and their slopes.
+        return c / power * abs(u) ** power, c * np.sign(u) * abs(u) ** (power - 1)
+
+    inner = Penalized(f, con, x, scale=scale)
+    while True:
+        x = inner.minimize(x, penalty)  # 1. Minimize f + cP.
+        yield Iterate(x, weight=c, multipliers=inner.multipliers)  # 2. Judge x.
+        c *= growth
+
+
+@solves_with(penalty_steps)
 @constrained_minimizer
 @with_restarts
 def penalty_method(
@@ -57,17 +80,43 @@ def penalty_method(
     >>> result.success, result.history.x[1:4, 0].round(4)
     (True, array([0.5   , 0.9091, 0.9901]))
     """
-    growth, power = check_growth(growth), _check_power(power)
-    inner = Penalized(f, con, x, weight)
-    c = inner.first_weight
-    while inner.can_use(c):
-        psi = partial(power_terms, con, c, power)
-        x = inner.minimize(psi, x)
-        y = psi(inner.values(x)).slope
-        yield Iterate(x, weight=c, multipliers=inner.multipliers(y))
+    if as_number("power", power) <= 1:
+        raise ValueError(
+            f"power is {power!r}; expected a number above 1. At 1 the penalty has a "
+            "kink; sqp is the method that works with that one"
+        )
+    steps = partial(penalty_steps, growth=as_between("growth", growth, 1), power=power)
+    return _up_to(steps, f, con, x, weight, 1e100)
+
+
+def barrier_steps(
+    f: Objective,
+    con: CountedConstraints,
+    x: Vector,
+    *,
+    c: Any = 1.0,
+    growth: float = 10.0,
+    kind: str = "log",
+    scale: bool = False,
+) -> Iterator[Iterate]:
+    """Minimize f + B/c for ever larger weights c, from an x with g(x) < 0."""
+
+    def penalty(h: Vector) -> tuple[Vector, Vector]:  # For the equalities.
+        return c / 2 * h**2, c * h
+
+    def barrier(g: Vector) -> tuple[Vector, Vector]:  # Its terms, and their slopes.
+        if kind == "log":
+            return -np.log(-g) / c, -1 / (c * g)
+        return -1 / (c * g), 1 / (c * g**2)
+
+    inner = Penalized(f, con, x, scale=scale)
+    while True:
+        x = inner.minimize(x, penalty, barrier=barrier)  # 1. Minimize f + B/c.
+        yield Iterate(x, weight=c, multipliers=inner.multipliers)  # 2. Judge x.
         c *= growth
 
 
+@solves_with(barrier_steps)
 @constrained_minimizer
 @with_restarts
 def barrier_method(
@@ -105,19 +154,41 @@ def barrier_method(
     >>> result.success, result.history.x[1:4, 0].round(4)
     (True, array([2.  , 1.1 , 1.01]))
     """
-    growth = check_growth(growth)
-    terms = BARRIERS[choose("barrier", barrier, BARRIERS)]
-    x = interior_point(con, x)
-    inner = Penalized(f, con, x, weight)
-    c = inner.first_weight
-    while inner.can_use(c):
-        psi = partial(terms, con, c)
-        x = inner.minimize(psi, x, inside=True)
-        y = psi(inner.values(x)).slope
-        yield Iterate(x, weight=c, multipliers=inner.multipliers(y))
-        c *= growth
+    kind = choose("barrier", barrier, ["log", "inverse"])
+    steps = partial(barrier_steps, growth=as_between("growth", growth, 1), kind=kind)
+    yield from _up_to(steps, f, con, strictly_feasible(con, x), weight, 1e100)
 
 
+def multiplier_steps(
+    f: Objective,
+    con: CountedConstraints,
+    x: Vector,
+    *,
+    c: Any = 1.0,
+    growth: float = 10.0,
+    scale: bool = False,
+) -> Iterator[Iterate]:
+    """Minimize the augmented Lagrangian, and then correct y = (λ, μ)."""
+
+    def penalty(u: Vector) -> tuple[Vector, Vector]:
+        return c / 2 * u**2, c * u
+
+    inner = Penalized(f, con, x, scale=scale)
+    y, last_change = np.zeros(con.m), np.inf
+    while True:
+        x = inner.minimize(x, penalty, shift=y / c)  # 1. Minimize.
+        too_slow = inner.is_unbounded
+        if not inner.is_unbounded:
+            y, y_old = c * inner.violations(x, y / c), y  # 2. λ + c h, and (μ + c g)⁺.
+            change = math.dist(y, y_old) / c
+            too_slow = change > max(last_change / 4, 1e-10)  # Less is only noise.
+            last_change = change
+        yield Iterate(x, weight=c, multipliers=inner.multipliers)
+        if too_slow:
+            c *= growth  # 3. Raise c.
+
+
+@solves_with(multiplier_steps)
 @constrained_minimizer
 @with_restarts
 def augmented_lagrangian(
@@ -151,26 +222,21 @@ def augmented_lagrangian(
     >>> result.x.round(6), result.multipliers.eq.round(6)
     (array([1., 1.]), array([-2.]))
     """
-    growth = check_growth(growth, may_be_one=True)
-    inner = Penalized(f, con, x, weight)
-    c, y, last = inner.first_weight, np.zeros(con.m), np.inf
-    while inner.can_use(c, rise=1e12):
-        x = inner.minimize(partial(shifted_terms, con, c, y), x)
-        slow = inner.ran_away
-        if not inner.ran_away:
-            new = con.signed(y + c * inner.values(x))  # λ + c h, and max(0, μ + c g)
-            change = norm(new - y) / c
-            y, slow, last = new, change > max(last / 4, NOISE), change
-        yield Iterate(x, weight=c, multipliers=inner.multipliers(y))
-        if slow:
-            c *= growth
+    if as_number("growth", growth) < 1:
+        raise ValueError(f"growth is {growth!r}; expected 1 or more")
+    steps = partial(multiplier_steps, growth=growth)
+    return _up_to(steps, f, con, x, weight, 1e12)
 
 
-def _check_power(power: float) -> float:
-    number = as_number("power", power)
-    if number <= 1:
-        raise ValueError(
-            f"power is {power!r}; expected a number above 1. At 1 the penalty has a "
-            "kink; sqp is the method that works with that one"
-        )
-    return number
+def _up_to(
+    steps: Function,
+    f: Objective,
+    con: CountedConstraints,
+    x: Vector,
+    weight: Any,
+    rise: float,
+) -> Iterates:
+    """The iterates, until c has grown by the factor `rise`."""
+    first = 100.0 if weight is None else as_positive("weight", weight)
+    points = steps(f, con, x, c=first, scale=weight is None)
+    return itertools.takewhile(lambda at: at.notes["weight"] <= rise * first, points)

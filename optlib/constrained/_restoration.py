@@ -1,12 +1,13 @@
 """Look for a feasible point, with no regard for f."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from optlib.core import Status, Stop
 from optlib.core._arrays import Vector, generic_direction, norm
 from optlib.core._bounded_lstsq import bounded_lstsq
-from optlib.core._constraints import Constraints, CountedConstraints
-from optlib.core._driver import Stop
-from optlib.core._result import Status
+from optlib.core._constraints import CountedConstraints
 
 FEASIBLE = 1e-13
 # Toward a violation above zero the convergence is slow. A search that uses all its
@@ -35,23 +36,18 @@ def restore(con: CountedConstraints, x: Vector) -> tuple[Vector, bool]:
     return best, settled
 
 
-def interior_point(con: CountedConstraints, x: Vector) -> Vector:
+def strictly_feasible(con: CountedConstraints, x: Vector) -> Vector:
     """x if g(x) < 0, and otherwise such a point nearby."""
     if (con.g(x) < 0).all():
         return x
-    reach = con.row_scale(x)[con.h.m :]
+    reach = con.row_scale(x)
     for share in (1e-2, 1e-4, 1e-6, 1e-9):
         margin = share * reach
-        tighter = Constraints(
-            g=lambda z, margin=margin: con.g(z) + margin,
-            g_jac=con.g.jacobian,
-            lower=con.lower,
-            upper=con.upper,
-        )
+        tighter = replace(con.restated(levels=-margin), h=None, h_jac=None)
         counted = CountedConstraints(tighter, x)
         counted.sizes = con.sizes
         z, _ = restore(counted, x)
-        if (con.g(z) < -margin / 2).all():
+        if (con.g(z) < -margin[con.h.m :] / 2).all():
             return z
     raise Stop(
         Status.STALLED,
@@ -100,12 +96,8 @@ def _damped_step(
     values, J, has_slack = values[rows], J[rows], ~con.is_equality[rows]
     slack = np.maximum(-values[has_slack], 0.0)
     values[has_slack] += slack
-    A = np.block(
-        [
-            [J, np.eye(values.size)[:, has_slack]],
-            [damping * np.eye(x.size), np.zeros((x.size, slack.size))],
-        ]
-    )
+    linearized = np.hstack([J, np.eye(values.size)[:, has_slack]])
+    A = np.vstack([linearized, damping * np.eye(x.size, x.size + slack.size)])
     step = bounded_lstsq(
         A,
         np.concatenate([-values, np.zeros(x.size)]),

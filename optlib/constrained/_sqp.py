@@ -1,15 +1,63 @@
 """Sequential quadratic programming."""
 
-from optlib.constrained._hessian_estimate import HessianEstimate
-from optlib.constrained._merit import Merit
+import numpy as np
+
+from optlib.constrained._backtracking import ViolationLimit, backtrack
+from optlib.constrained._hessian_estimate import HessianEstimate, damped_bfgs_update
 from optlib.constrained._method import constrained_minimizer
-from optlib.constrained._subproblem import Subproblem
-from optlib.core._arrays import Vector
+from optlib.constrained._subproblem import Step, Subproblem
+from optlib.core import Iterate, Objective, Status, Stop
+from optlib.core._arrays import EPS, Vector
 from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
-from optlib.core._functions import Objective
-from optlib.core._history import Iterate
-from optlib.core._method import with_restarts
+from optlib.core._method import solves_with, with_restarts
+from optlib.programs import solve_qp
+
+# So many poor steps in a row, or elastic ones in all, end an attempt.
+PATIENCE, MAX_ELASTIC = 6, 30
+
+
+def sqp_steps(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
+    """Solve a quadratic program for the step, and let a merit function judge it."""
+    B, w = np.eye(x.size), np.zeros(con.m)
+
+    def merit(x: Vector) -> float:
+        return f(x) + w @ np.append(abs(con.h(x)), np.maximum(con.g(x), 0))
+
+    while True:
+        # 1. The quadratic program.
+        g, G, A = f.gradient(x), con.g.jacobian(x), con.h.jacobian(x)
+        qp = solve_qp(B, g, G, -con.g(x), A, -con.h(x), con.lower - x, con.upper - x)
+        if not qp.success or qp.multipliers is None:
+            return  # The linearized constraints contradict each other.
+        d, y = qp.x, np.append(qp.multipliers.eq, qp.multipliers.ineq)
+        w = np.maximum(w, 1.5 * abs(y))  # 2. Outweigh the multipliers.
+        a, slope = 1.0, g @ d + f(x) - merit(x)  # 3. Backtrack on the merit function.
+        while not merit(x + a * d) <= merit(x) + 1e-4 * a * slope:
+            a /= 2
+        if a * np.linalg.norm(d) <= 1e-15 * (1 + np.linalg.norm(x)):
+            return  # No step lowers the merit function.
+        x = x + a * d
+        yield Iterate(x, step=a, direction=d, multipliers=y)
+        q = f.gradient(x) - g + y @ (con.jacobian(x) - np.vstack([A, G]))
+        B = damped_bfgs_update(B, a * d, q)  # 4. Learn ∇²L.
+
+
+@solves_with(sqp_steps)
+@constrained_minimizer
+def textbook_sqp(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
+    """Plain SQP: from B = I, with no elastic mode, no correction and no restart.
+
+    The arguments and the result are those of `sqp`, which is the method to use.
+
+    Examples
+    --------
+    >>> from optlib.constrained import Constraints
+    >>> disk = Constraints(g=lambda x: x @ x - 2)
+    >>> textbook_sqp(lambda x: x[0] + x[1], [3, 1], disk).x.round(6)
+    array([-1., -1.])
+    """
+    return sqp_steps(f, con, x)
 
 
 @constrained_minimizer
@@ -50,3 +98,67 @@ def sqp(
         elastic = step.prices is not None
         yield Iterate(x, step=a, direction=step.d, multipliers=step.y, elastic=elastic)
         B.update(here, x, step.y)  # Damped BFGS, on the gradient of the Lagrangian.
+
+
+class Merit:
+    """The ℓ₁ penalty function, with a weight for each constraint."""
+
+    def __init__(self, f: Objective, con: CountedConstraints, x: Vector) -> None:
+        self.f, self.con, self.weights = f, con, np.zeros(con.m)
+        self._limit, self._poor, self._elastic = ViolationLimit(con, x, 3.0), 0, 0
+
+    def __call__(self, x: Vector) -> float:
+        if not self._limit.holds(x):
+            return np.inf
+        return self.f(x) + float(self.weights @ self.con.violations(self.con.values(x)))
+
+    def outweigh(self, step: Step) -> None:
+        """Keep each weight above its multiplier, so that the step points downhill.
+
+        A weight that is higher than it need be falls halfway.
+        """
+        needed = 1.5 * np.abs(step.y)
+        self.weights = np.maximum(needed, (self.weights + needed) / 2)
+        if step.prices is not None:
+            self.weights = step.prices
+
+    def search(self, x: Vector, step: Step, correction: bool) -> tuple[Vector, float]:
+        """The next point and the step length, by backtracking from a = 1."""
+        con, d, w = self.con, step.d, self.weights
+        self._limit.move(x)
+        gradient, values, J = self.f.gradient(x), con.values(x), con.jacobian(x)
+        broken = w @ con.violations(values)
+        slope = float(gradient @ d + w @ con.violations(values + J @ d) - broken)
+        noise = abs(self.f(x)) + broken + (abs(gradient) + w @ abs(J)) @ con.sizes(x)
+        rounding = 10 * EPS * float(noise)
+        active = (con.is_equality | (step.y > 0)) & correction
+        found = None
+        if self._too_close_to_tell(x, step):
+            found = con.clip(x + d), 1.0
+        found = found or backtrack(self.f, con, self, x, d, slope, rounding, active)
+        if found is not None:
+            mended = broken - w @ con.violations(con.values(found[0]))
+            stuck = step.prices is not None and 1e-3 * broken > abs(mended)
+            self._poor = self._poor + 1 if found[1] < 1e-4 or stuck else 0
+            self._elastic += step.prices is not None
+        if found is None or self._poor > PATIENCE or self._elastic > MAX_ELASTIC:
+            raise Stop(
+                Status.STALLED,
+                "The line search cannot lower the merit function. Test the "
+                "derivatives with optlib.check_derivatives, and rescale the variables.",
+            )
+        return found
+
+    def _too_close_to_tell(self, x: Vector, step: Step) -> bool:
+        """Whether a tiny step is vouched for by the slopes of the Lagrangian.
+
+        Near a solution the values agree to every digit long before the slopes do.
+        """
+        f, con, (d, y, _) = self.f, self.con, step
+        if not (d.any() and (np.abs(d) <= 1e-5 * con.sizes(x)).all()):
+            return False
+        z = con.clip(x + d)
+        if not np.isfinite(self(z)):
+            return False
+        before, after = (f.gradient(p) @ d + y @ con.jacobian(p) @ d for p in (x, z))
+        return abs(after) <= -before / 2

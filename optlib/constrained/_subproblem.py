@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgeqp3
 
-from optlib.core._arrays import Matrix, Vector, largest, norm
+from optlib.core import Status, Stop
+from optlib.core._arrays import Matrix, Vector, is_finite, largest, norm, row_lengths
 from optlib.core._constraints import CountedConstraints
-from optlib.core._driver import Stop
 from optlib.core._kuhn_tucker import Linearization
-from optlib.core._result import Status
-from optlib.programs._subproblem import Solution, solve_subproblem
+from optlib.programs._subproblem import solve_subproblem
 
 # In elastic mode a violation costs this many times what f could gain from it.
 PRICE = 100.0
@@ -37,7 +36,6 @@ class Subproblem:
     def __init__(self, con: CountedConstraints) -> None:
         self.con = con
         self._working: Vector | None = None
-        self._last = np.zeros(con.m)
 
     def pose(self, at: Linearization, B: Matrix) -> None:
         """Set up the program at a new point."""
@@ -45,10 +43,11 @@ class Subproblem:
         root = np.sqrt(B.diagonal())
         self._unit = largest(root * self._scale)
         self._x_unit = x_unit = self._unit / root
-        rows = np.concatenate([at.h_jac, at.g_jac]) * x_unit
-        values = np.concatenate([at.h, at.g])
-        reach = np.sqrt((rows * rows).sum(axis=1))
-        self._reach = reach = np.where(reach > 0, reach, np.abs(values) + (values == 0))
+        rows, values = at.jacobian * x_unit, at.values
+        reach = row_lengths(rows)
+        self._row_scale = reach = np.where(
+            reach > 0, reach, np.abs(values) + (values == 0)
+        )
         self._P, self._q = B / root / root[:, None], at.gradient / root / self._unit
         self._rows, self._values = rows / reach[:, None], values / reach
         self._box = (at.lower - at.x) / x_unit, (at.upper - at.x) / x_unit
@@ -57,14 +56,9 @@ class Subproblem:
         """The step, or None if the linearized constraints contradict each other."""
         p, rows, values = self.con.h.m, self._rows, self._values
         kept = _independent(rows[:p], self.con.dependence)
-        # Taking out the last multipliers leaves the step as it is, and keeps a short
-        # step from being the small difference of large forces.
-        last = (self._last * self._reach / self._unit**2)[kept]
-        if not norm(self._q + last @ rows[kept]) < norm(self._q):
-            last = np.zeros(kept.size)
         found = solve_subproblem(
             self._P,
-            self._q + last @ rows[kept],
+            self._q,
             rows[p:],
             -values[p:],
             rows[kept],
@@ -75,7 +69,7 @@ class Subproblem:
         if found.status is not Status.CONVERGED:
             return None
         z, y = found.x, np.concatenate([np.zeros(p), found.multipliers.ineq])
-        y[kept] = last + found.multipliers.eq
+        y[kept] = found.multipliers.eq
         left = largest(self.con.signed(values + rows @ z))
         broken = largest(self.con.signed(values))
         if left > 1e-12 + 1e-6 * (broken + norm(z)):
@@ -84,8 +78,8 @@ class Subproblem:
             return None
         if norm(y) > LARGE_MULTIPLIER * (norm(self._q) + norm(z)):
             return None
-        self._working, self._last = found.working, self._unscaled(y)
-        return Step(z * self._x_unit, self._last)
+        self._working = found.working
+        return Step(z * self._x_unit, self._unscaled(y))
 
     def solve_elastic(self) -> Step:
         """Let each constraint be broken by some s ≥ 0, at a high price for each unit.
@@ -109,14 +103,17 @@ class Subproblem:
             np.concatenate([self._box[0], np.where(np.arange(m) < p, -np.inf, 0.0)]),
             np.concatenate([self._box[1], np.full(m, np.inf)]),
         )
-        _check(found)
+        if not (is_finite(found.x) and is_finite(found.multipliers.ineq)):
+            raise Stop(
+                Status.STALLED, "The QP has no usable step. Rescale the problem."
+            )
         y = found.multipliers.ineq[:m].copy()
         y[:p] -= found.multipliers.ineq[m:]
         prices = self._unscaled(np.full(m, price))
         return Step(found.x[:n] * self._x_unit, self._unscaled(y), prices)
 
     def _unscaled(self, y: Vector) -> Vector:
-        return y * self._unit**2 / self._reach
+        return y * self._unit**2 / self._row_scale
 
 
 def _independent(rows: Matrix, dependence: float) -> Vector:
@@ -125,8 +122,3 @@ def _independent(rows: Matrix, dependence: float) -> Vector:
         return np.flatnonzero(rows.any(axis=1))
     R, order, *_ = dgeqp3(rows.T)
     return np.sort(order[: (np.abs(R.diagonal()) > dependence).sum()] - 1)
-
-
-def _check(found: Solution) -> None:
-    if not (np.isfinite(found.x).all() and np.isfinite(found.multipliers.ineq).all()):
-        raise Stop(Status.STALLED, "The QP has no usable step. Rescale the problem.")

@@ -1,10 +1,9 @@
 """Optimal control in discrete time."""
 
-from optlib.control._adjoint import ControlProblem
 from optlib.control._bounded import bounded_control
 from optlib.control._energy import gramian, minimum_energy
 from optlib.control._riccati import regulator, riccati
-from optlib.control._shooting import shooting
+from optlib.control._shooting import ControlProblem, shooting
 from optlib.control._systems import discretize
 
 __all__ = [

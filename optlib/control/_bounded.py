@@ -7,13 +7,11 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from optlib.control._systems import as_system, as_weights, input_limits
+from optlib.core import History, Multipliers, Result, Status
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_count, as_vector, check_size
-from optlib.core._history import History
-from optlib.core._kuhn_tucker import Multipliers
 from optlib.core._method import solves_with
-from optlib.core._result import Result, Status
-from optlib.programs._calls import solve_qp
+from optlib.programs import solve_qp
 
 MAX_UNKNOWNS = 1500
 

@@ -5,27 +5,29 @@ from typing import Any
 import numpy as np
 
 from optlib.control._systems import as_system, relative_miss, simulate
+from optlib.core import Result, Status
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_count, as_vector, check_dense
-from optlib.core._kuhn_tucker import Linearization, Multipliers, residuals
+from optlib.core._kuhn_tucker import Linearization, residuals
 from optlib.core._method import solves_with
-from optlib.core._result import Result, Status, brief
-from optlib.linalg._lstsq import lstsq
+from optlib.core._result import brief
+from optlib.linalg import lstsq
 
 TOL = 1e-8
 
 
-def reachability(A: Matrix, B: Matrix, horizon: int) -> Matrix:
+def reachability(A: Matrix, B: Matrix, N: int) -> Matrix:
     """C = [A^(N−1) B, …, A B, B], whose block k carries u_k to the last state."""
     blocks = [B]
-    for _ in range(horizon - 1):
+    for _ in range(N - 1):
         blocks.append(A @ blocks[-1])
     return np.hstack(blocks[::-1])
 
 
-def least_input(C: Matrix, d: Vector) -> Vector:
+def least_input(A: Matrix, B: Matrix, x0: Vector, target: Vector, N: int) -> Vector:
     """u = Cᵀ W⁻¹ d, found without forming the Gramian W = C Cᵀ."""
-    return lstsq(C, d)
+    d = target - np.linalg.matrix_power(A, N) @ x0  # What the inputs must add.
+    return lstsq(reachability(A, B, N), d)
 
 
 def gramian(A: Any, B: Any, horizon: int) -> Matrix:
@@ -82,24 +84,14 @@ def minimum_energy(A: Any, B: Any, x0: Any, target: Any, horizon: int) -> Result
                 f"horizon is {horizon}, and the powers of A overflow; expected a "
                 "shorter horizon, or use bounded_control, which forms no powers"
             )
-        u = least_input(C, target - drift)
+        u = least_input(A, B, x0, target, horizon)
         inputs = u.reshape(horizon, m)
         states = simulate(A, B, x0, inputs)
         miss = states[-1] - target
         # Stationarity is u + Cᵀλ = 0.
-        none, zero, far = np.empty(0), np.zeros_like(u), np.full_like(u, np.inf)
-        multipliers = Multipliers(eq=-lstsq(C.T, u), ineq=none, lower=zero, upper=zero)
-        at = Linearization(
-            x=u,
-            gradient=u,
-            h=miss,
-            h_jac=C,
-            g=none,
-            g_jac=np.empty((0, u.size)),
-            lower=-far,
-            upper=far,
-        )
-        check = residuals(at, multipliers, x_size=np.full_like(u, abs(u).max() or 1))
+        at = Linearization(u, u, miss, C, n)
+        multipliers = at.multipliers(-lstsq(C.T, u))
+        check = residuals(at, multipliers, np.full_like(u, abs(u).max() or 1))
         on_the_way = abs(states[:-1]) @ abs(A.T) + abs(inputs) @ abs(B.T)
         in_the_formula = abs(C) @ abs(u) + abs(drift) + abs(target)
         if relative_miss(miss, on_the_way) <= TOL and check.error <= 100 * TOL:

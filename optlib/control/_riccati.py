@@ -5,24 +5,24 @@ from typing import Any
 import numpy as np
 
 from optlib.control._systems import as_system, as_weights, relative_miss
+from optlib.core import Result, Status
 from optlib.core._arrays import Matrix
 from optlib.core._checks import as_count, as_vector, check_dense
 from optlib.core._method import solves_with
-from optlib.core._result import Result, Status
 
 TOL = 1e-7
 
 
 def backward_sweep(
-    A: Matrix, B: Matrix, Q: Matrix, R: Matrix, P: Matrix, horizon: int
+    A: Matrix, B: Matrix, Q: Matrix, R: Matrix, P: Matrix, N: int
 ) -> tuple[Matrix, Matrix]:
     """From the terminal weight P, find each gain and each cost to go, last first."""
     gains, costs = [], [P]
-    for _ in range(horizon):
-        K = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
-        closed = A - B @ K
-        P = Q + K.T @ R @ K + closed.T @ P @ closed  # A sum of semidefinite terms.
-        P = (P + P.T) / 2
+    for _ in range(N):
+        K = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)  # 1. The gain.
+        M = A - B @ K  # 2. The closed loop.
+        P = Q + K.T @ R @ K + M.T @ P @ M  # 3. The cost to go.
+        P = (P + P.T) / 2  # Rounding must not spoil its symmetry.
         gains.append(K)
         costs.append(P)
     return np.array(gains[::-1]), np.array(costs[::-1])

@@ -1,20 +1,188 @@
-"""Minimize a control problem's cost over its inputs alone."""
+"""Nonlinear control: the cost and its gradient by the inputs, and their minimizer."""
 
 import dataclasses
 from typing import Any
 
 import numpy as np
 
-from optlib.constrained._sqp import sqp
-from optlib.control._adjoint import ControlProblem
+from optlib.constrained import sqp
 from optlib.control._systems import input_limits
-from optlib.core._checks import as_real, as_vector
+from optlib.core import Result, Status
+from optlib.core._arrays import Matrix, Vector
+from optlib.core._checks import (
+    as_count,
+    as_matrix,
+    as_number,
+    as_real,
+    as_vector,
+    check_callable,
+    check_dense,
+)
 from optlib.core._constraints import Constraints
-from optlib.core._result import Result, Status
-from optlib.unconstrained._quasi_newton import bfgs
+from optlib.core._counted import Function
+from optlib.core._differences import differentiate, slopes
+from optlib.core._method import solves_with
+from optlib.core._scale import Scale
+from optlib.unconstrained import bfgs
 
 # The condition number of the cost is about the square of this.
 MAX_GROWTH = 1e6
+
+
+def adjoint_sweep(
+    F: Function, dF: Function, dl: Function, dl_N: Function, x0: Vector, u: Matrix
+) -> tuple[Matrix, Matrix]:
+    """The costates and the gradient. dF and dl give the derivatives by x and by u."""
+    x = [x0]
+    for u_k in u:  # 1. Simulate.
+        x.append(F(x[-1], u_k))
+    costates, gradient = np.zeros(np.shape(x)), np.zeros(np.shape(u))
+    costates[-1] = dl_N(x[-1])  # 2. The last costate.
+    for k in reversed(range(len(u))):  # 3. Sweep back.
+        (A, B), (l_x, l_u) = dF(x[k], u[k]), dl(x[k], u[k])
+        gradient[k] = l_u + B.T @ costates[k + 1]
+        costates[k] = l_x + A.T @ costates[k + 1]
+    return costates, gradient
+
+
+class ControlProblem:
+    """Minimize Σ ℓ(x_k, u_k) + ℓ_N(x_N) over the inputs of x_{k+1} = F(x_k, u_k).
+
+    The methods take the inputs as N rows, or end to end in one vector. So `cost`
+    and `gradient` can go to any minimizer as `fun` and `jac`.
+
+    Parameters
+    ----------
+    dynamics, stage_cost : callable
+        F(x, u) and ℓ(x, u).
+    terminal_cost : callable
+        ℓ_N(x).
+    x0 : array_like
+        The first state.
+    horizon : int
+        The number of steps N.
+    inputs : int
+        The length of each u_k.
+    dynamics_jac, stage_jac : callable, optional
+        Each takes (x, u) and returns a pair: the derivative by x and that by u.
+    terminal_jac : callable, optional
+        The gradient of ℓ_N. A missing derivative comes from finite differences of
+        that one step, so a gradient still costs O(N).
+
+    Examples
+    --------
+    >>> problem = ControlProblem(
+    ...     lambda x, u: x + u, lambda x, u: u @ u, lambda x: x @ x, x0=1, horizon=2
+    ... )
+    >>> problem.cost([1, 0]), problem.gradient([1, 0]).round(6)
+    (5.0, array([6., 4.]))
+    """
+
+    def __init__(
+        self,
+        dynamics: Function,
+        stage_cost: Function,
+        terminal_cost: Function,
+        x0: Any,
+        horizon: int,
+        *,
+        inputs: int = 1,
+        dynamics_jac: Function | None = None,
+        stage_jac: Function | None = None,
+        terminal_jac: Function | None = None,
+    ) -> None:
+        self.x0 = as_vector("x0", x0)
+        self.horizon = as_count("horizon", horizon, 1)
+        self.inputs = as_count("inputs", inputs, 1)
+        check_dense("the trajectory", self.horizon, self.x0.size + self.inputs)
+        sizes = [Scale(self.x0).floor, np.ones(self.inputs)]
+        self._dynamics = _Piece("dynamics", dynamics, dynamics_jac, sizes)
+        self._stage = _Piece("stage_cost", stage_cost, stage_jac, sizes)
+        self._terminal = _Piece("terminal_cost", terminal_cost, terminal_jac, sizes[:1])
+
+    def simulate(self, u: Any) -> Matrix:
+        """The states x_0 to x_N that the inputs produce, one in each row."""
+        states = [self.x0]
+        for u_k in self._rows(u):
+            states.append(self._dynamics(states[-1], u_k))
+        return np.array(states)
+
+    def cost(self, u: Any) -> float:
+        """The total cost of the inputs."""
+        x = self.simulate(u)
+        return sum(map(self._stage, x[:-1], self._rows(u))) + self._terminal(x[-1])
+
+    def gradient(self, u: Any) -> Vector:
+        """The gradient of `cost`, end to end, from one sweep each way."""
+        return self.adjoint(u)[1].ravel()
+
+    @solves_with(adjoint_sweep)
+    def adjoint(self, u: Any) -> tuple[Matrix, Matrix]:
+        """The costates λ_0 to λ_N, and the gradient of the cost by each u_k."""
+        F, end = self._dynamics, self._terminal
+        parts = F.derivatives, self._stage.derivatives, lambda x: end.derivatives(x)[0]
+        return adjoint_sweep(F, *parts, self.x0, self._rows(u))
+
+    def _growth(self, u: Any) -> float:
+        """The most that the dynamics magnify a nudge to a state, whatever its units."""
+        x, product, growth = self.simulate(u), np.eye(self.x0.size), 1.0
+        for point in zip(x[:-1], self._rows(u), strict=True):
+            product = self._dynamics.derivatives(*point)[0] @ product
+            if not np.isfinite(product).all():
+                return np.inf
+            growth = max(growth, np.abs(np.linalg.eigvals(product)).max())
+        return growth
+
+    def _rows(self, u: Any) -> Matrix:
+        rows, shape = as_real("u", u), (self.horizon, self.inputs)
+        if rows.shape == shape:
+            return rows
+        return as_vector("u", rows, shape[0] * shape[1], finite=False).reshape(shape)
+
+
+class _Piece:
+    """One of the user's three functions, checked, and given copies to work on.
+
+    `sizes` holds the typical size of each entry of each argument.
+    """
+
+    def __init__(self, name: str, fun: Function, jac: Any, sizes: list[Vector]) -> None:
+        self.name, self.jac_name = name, name.removesuffix("_cost") + "_jac"
+        check_callable(name, fun)
+        if jac is not None:
+            check_callable(self.jac_name, jac)
+        self.fun, self.jac, self.sizes = fun, jac, sizes
+        self.shape = sizes[0].shape if name == "dynamics" else ()
+
+    def __call__(self, *point: Vector) -> Any:
+        return _shaped(self.name, self.fun(*map(np.array, point)), self.shape)
+
+    def derivatives(self, *point: Vector) -> list[Any]:
+        """The derivative by each argument."""
+        if self.jac is None:
+            return [self._differences(point, i) for i in range(len(point))]
+        parts = self.jac(*map(np.array, point))
+        if len(point) == 1:
+            parts = [parts]
+        elif not (isinstance(parts, tuple | list) and len(parts) == 2):
+            raise TypeError(
+                f"{self.jac_name}(x, u) is {parts!r:.60}; "
+                "expected the pair (derivative by x, derivative by u)"
+            )
+        pairs = zip(parts, point, strict=True)
+        return [_shaped(self.jac_name, part, self.shape + z.shape) for part, z in pairs]
+
+    def _differences(self, point: tuple[Vector, ...], i: int) -> Any:
+        def varied(part: Vector) -> Any:
+            return self(*point[:i], part, *point[i + 1 :])
+
+        return slopes(differentiate(varied, point[i], self(*point), self.sizes[i]))
+
+
+def _shaped(name: str, value: Any, shape: tuple[int, ...]) -> Any:
+    """A copy of `value` with this shape."""
+    convert: Any = (as_number, as_vector, as_matrix)[len(shape)]
+    return convert(f"the value of {name}", value, *shape, finite=False)
 
 
 def shooting(
@@ -74,10 +242,8 @@ def shooting(
             "costates": problem.adjoint(result.x)[0],
         }
         growth = problem._growth(result.x)
-    if growth > MAX_GROWTH and result.status in (
-        Status.CONVERGED,
-        Status.NOT_A_MINIMUM,
-    ):
+    judged = result.success or result.status is Status.NOT_A_MINIMUM
+    if growth > MAX_GROWTH and judged:
         message = (
             f"The dynamics magnify a change in the state {growth:.0e} times, so "
             "rounding hides whether x is a minimizer. Shorten the horizon, or give "

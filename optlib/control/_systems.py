@@ -6,7 +6,14 @@ import numpy as np
 from scipy.linalg import expm
 
 from optlib.core._arrays import Matrix, Vector
-from optlib.core._checks import as_limits, as_matrix, as_positive, as_symmetric
+from optlib.core._checks import (
+    as_limits,
+    as_matrix,
+    as_positive,
+    as_square,
+    as_symmetric,
+    not_definite,
+)
 
 
 def discretize(F: Any, G: Any, dt: float) -> tuple[Matrix, Matrix]:
@@ -40,9 +47,7 @@ def as_system(
     A: Any, B: Any, names: tuple[str, str] = ("A", "B")
 ) -> tuple[Matrix, Matrix]:
     """A square A, and a B with as many rows. A flat B is one input."""
-    A = as_matrix(names[0], A)
-    if A.shape[0] != A.shape[1] or A.size == 0:
-        raise ValueError(f"{names[0]} has shape {A.shape}; expected a square matrix")
+    A = as_square(names[0], A)
     B = as_matrix(names[1], B, rows=len(A))
     if B.size == 0:
         raise ValueError(f"{names[1]} has no columns; expected at least one input")
@@ -69,11 +74,7 @@ def _as_weight(name: str, value: Any, size: int, *, definite: bool) -> Matrix:
     scale[scale == 0] = scale.max() or 1.0
     least = np.linalg.eigvalsh(W / scale / scale[:, None])[0]
     if least < (1e-13 if definite else -1e-10):
-        kind = "definite" if definite else "semidefinite"
-        raise ValueError(
-            f"{name} has the eigenvalue {np.linalg.eigvalsh(W)[0]:.3g}; "
-            f"expected a positive {kind} matrix"
-        )
+        raise not_definite(name, W, "definite" if definite else "semidefinite")
     return W
 
 

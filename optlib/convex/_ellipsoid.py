@@ -1,49 +1,63 @@
 """The ellipsoid method."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from optlib.convex._judge import GapJudge
-from optlib.convex._oracle import OBJECTIVE, Oracle
-from optlib.core._arrays import Matrix, Vector, norm
+from optlib.convex._oracle import OBJECTIVE, Cut, Oracle
+from optlib.core import Iterate
+from optlib.core._arrays import Matrix, Vector
 from optlib.core._constraints import Constraints
-from optlib.core._driver import Callback, drive
-from optlib.core._functions import Function
-from optlib.core._history import Iterate
-from optlib.core._method import solves_with
-from optlib.core._result import Result
-from optlib.linalg._lstsq import lstsq, null_space
+from optlib.core._counted import Function
+from optlib.core._driver import Run
+from optlib.core._method import solver, solves_with
+from optlib.linalg import lstsq, null_space
 
 # With more variables, a matrix for every iterate would fill the memory.
 MAX_RECORDED = 15
 
 
-def ellipsoid_steps(oracle: Oracle, deep: bool) -> Iterator[Iterate]:
+def ellipsoid_steps(
+    f: Any, g: Any, x: Vector, F: Matrix, deep: bool = True
+) -> Iterator[Iterate]:
     """Cut the ellipsoid {x + F u : ‖u‖ ≤ 1}, and enclose what is left."""
-    x, F = first_ellipsoid(oracle)
-    lower = -math.inf
+    # f(x) and g(x), the largest constraint, each give a value and a subgradient.
+    n, U, L = F.shape[1], np.inf, -np.inf
     while True:
-        cut = oracle.separate(x)  # That of the worst constraint, or else of f.
-        excess, width = cut(x), norm(cut.slope @ F)
-        if cut.source == OBJECTIVE:
-            lower = max(lower, cut(x) - width)
-            excess -= oracle.upper
-        yield Iterate(x, lower=lower, factor=F)
-        if excess >= width:  # The cut leaves nothing, or nothing better.
-            return
-        x, F = enclose(x, F, cut.slope @ F / width, excess / width if deep else 0.0)
+        excess, s = g(x)  # 1. Cut with the constraint, if x breaks it.
+        if excess <= 0:  # 2. Otherwise cut with f, and improve the bounds.
+            value, s = f(x)
+            U, L = min(U, value), max(L, value - math.hypot(*s @ F))
+            excess = value - U
+        yield Iterate(x, lower=L, factor=F)
+        if excess >= (width := math.hypot(*s @ F)):  # 3. The driver tests U − L.
+            return  # The cut leaves nothing, or nothing better.
+        v, a = s @ F / width, excess / width if deep else 0.0
+        along = n * (1 - a) / (n + 1)  # 4. The least ellipsoid around the rest.
+        across = n * np.sqrt((1 - a**2) / (n**2 - 1)) if n > 1 else 0.0
+        x = x - (1 + n * a) / (n + 1) * F @ v
+        F = across * F + (along - across) * np.outer(F @ v, v)
 
 
-def enclose(x: Vector, F: Matrix, v: Vector, a: float) -> tuple[Vector, Matrix]:
-    """The least ellipsoid around the part with vᵀu ≤ −a, where ‖v‖ = 1."""
-    n, axis = v.size, F @ v
-    along = n * (1 - a) / (n + 1)
-    across = n * math.sqrt((1 - a * a) / (n * n - 1)) if n > 1 else 0.0
-    x = x - (1 + n * a) / (n + 1) * axis
-    return x, across * F + (along - across) * np.outer(axis, v)
+def _steps(oracle: Oracle, deep: bool) -> Iterator[Iterate]:
+    """The method on the oracle's cuts, which take in the bounds and the tolerances."""
+    cuts: deque[Cut] = deque(maxlen=1)
+
+    def g(x: Vector) -> tuple[float, Vector]:
+        cuts.append(cut := oracle.separate(x))
+        return 0.0 if cut.source == OBJECTIVE else cut(x), cut.slope
+
+    def f(x: Vector) -> tuple[float, Vector]:
+        return cuts[0](x), cuts[0].slope
+
+    for point in ellipsoid_steps(f, g, *first_ellipsoid(oracle), deep):
+        if point.x.size > MAX_RECORDED:
+            del point.notes["factor"]
+        yield point
 
 
 def first_ellipsoid(oracle: Oracle) -> tuple[Vector, Matrix]:
@@ -56,7 +70,8 @@ def first_ellipsoid(oracle: Oracle) -> tuple[Vector, Matrix]:
     return x, F
 
 
-@solves_with(ellipsoid_steps, enclose)
+@solves_with(ellipsoid_steps)
+@solver
 def ellipsoid_method(
     fun: Function,
     x0: Any,
@@ -66,10 +81,7 @@ def ellipsoid_method(
     radius: Any = None,
     deep: bool = True,
     tol: float | None = None,
-    maxiter: int | None = None,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Minimize a convex function over a convex set, by shrinking an ellipsoid.
 
     Nothing needs to be smooth. Each digit costs up to about 5n² iterations. In one
@@ -110,20 +122,5 @@ def ellipsoid_method(
     if not isinstance(deep, bool | np.bool_):
         raise TypeError(f"deep is {deep!r:.60}; expected True or False")
     oracle = Oracle(fun, x0, constraints, jac, radius, slack=1e-12)
-    n = oracle.center.size
-
-    def steps() -> Iterator[Iterate]:
-        for point in ellipsoid_steps(oracle, deep):
-            if n > MAX_RECORDED:
-                del point.notes["factor"]
-            yield point
-
-    judge = GapJudge(oracle, tol)
-    return drive(
-        judge.supervise(steps),
-        judge,
-        name="ellipsoid_method",
-        maxiter=2000 + 200 * n * n if maxiter is None else maxiter,
-        history=history,
-        callback=callback,
-    )
+    judge, limit = GapJudge(oracle, tol), 2000 + 200 * oracle.center.size**2
+    return Run(judge.supervise(lambda: _steps(oracle, deep)), judge, limit)

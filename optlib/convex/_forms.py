@@ -8,7 +8,7 @@ import numpy as np
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector, check_callable
 from optlib.core._constraints import Constraints, CountedConstraints
-from optlib.core._functions import Function
+from optlib.core._counted import Function
 
 
 def pointwise_maximum(

@@ -14,13 +14,12 @@ import numpy as np
 
 from optlib.convex._certificate import Certificate, Probes
 from optlib.convex._oracle import OBJECTIVE, Oracle
+from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, largest, norm
 from optlib.core._checks import as_positive
-from optlib.core._driver import Iterates, Judge, Stop
-from optlib.core._functions import non_finite, unbounded
-from optlib.core._history import Iterate
+from optlib.core._driver import Iterates, Judge
 from optlib.core._kuhn_tucker import residuals
-from optlib.core._result import Status
+from optlib.core._objective import non_finite, unbounded
 
 DEFAULT_TOL = 1e-8
 # Without a tol from the user, this is enough once the method can get no closer.
@@ -121,12 +120,8 @@ class GapJudge(Judge):
             broken = largest(oracle.con.signed(oracle.con.values(x)))
             fields["optimality"] = max(oracle.upper - fields["bound"], broken)
             fields["multipliers"] = multipliers
-            fields["kuhn_tucker"] = residuals(
-                oracle.con.linearize(oracle.f, x),
-                multipliers,
-                x_size=size,
-                gradient_size=Probes(oracle, x).unit / size,
-            )
+            at, terms = oracle.con.linearize(oracle.f, x), Probes(oracle, x).unit / size
+            fields["kuhn_tucker"] = residuals(at, multipliers, size, terms)
         return fields | {"nfev": oracle.f.nfev, "njev": oracle.f.njev}
 
     def _target(self, probes: Probes, tol: float) -> float:

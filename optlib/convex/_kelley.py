@@ -6,17 +6,53 @@ from typing import Any
 
 import numpy as np
 
+from optlib.constrained import constrained_minimizer
+from optlib.convex._certificate import Model
 from optlib.convex._judge import GapJudge, as_tolerance
-from optlib.convex._model import Model
 from optlib.convex._oracle import Cut, Oracle
+from optlib.core import Iterate, Objective
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_count
-from optlib.core._constraints import Constraints
-from optlib.core._driver import Callback, drive
-from optlib.core._functions import Function
-from optlib.core._history import Iterate
-from optlib.core._method import default_maxiter, solves_with
-from optlib.core._result import Result
+from optlib.core._constraints import Constraints, CountedConstraints
+from optlib.core._counted import Function
+from optlib.core._driver import Iterates, Run
+from optlib.core._method import default_maxiter, solver, solves_with
+from optlib.programs import linprog
+
+
+def cutting_plane_steps(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
+    """Minimize a linear f subject to g ≤ 0. The bounds are the first polytope."""
+    c, bounds = f.gradient(x), np.column_stack([con.lower, con.upper])
+    A, b = np.zeros((0, x.size)), np.zeros(0)
+    while (lp := linprog(c, A, b, bounds=bounds)).success:  # 1. The lowest point.
+        x = lp.x
+        yield x
+        if (g := con.g(x)).max(initial=0.0) <= 1e-12:
+            return  # 2. It is feasible.
+        s = con.g.jacobian(x)[g.argmax()]  # 3. A subgradient of the worst constraint.
+        A, b = np.vstack([A, s]), np.append(b, s @ x - g.max())  # 4. Cut.
+
+
+@solves_with(cutting_plane_steps)
+@constrained_minimizer
+def textbook_kelley(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
+    """Kelley's plain method, for a linear f, a convex g and finite bounds.
+
+    The arguments, the result and the verdict are those of `constrained_minimizer`, so
+    a success needs a smooth g. `kelley` asks none of this, and proves a lower bound.
+
+    Examples
+    --------
+    >>> disk = Constraints(g=lambda x: x @ x - 2, lower=-2, upper=2)
+    >>> textbook_kelley(lambda x: x[0] + x[1], [0, 0], disk).x.round(4)
+    array([-1., -1.])
+    """
+    if con.h.m or not np.isfinite([con.lower, con.upper]).all():
+        raise ValueError(
+            "constraints has equalities or lacks a bound; expected g and finite bounds "
+            "on every variable. Use kelley"
+        )
+    return cutting_plane_steps(f, con, x)
 
 
 def kelley_steps(oracle: Oracle, keep: int) -> Iterator[Iterate]:
@@ -48,6 +84,7 @@ def lowest_point(
 
 
 @solves_with(kelley_steps, drop_idle)
+@solver
 def kelley(
     fun: Function,
     x0: Any,
@@ -57,10 +94,7 @@ def kelley(
     radius: Any = None,
     keep: int | None = None,
     tol: float | None = None,
-    maxiter: int | None = None,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Minimize a convex function over a convex set, by a sequence of linear programs.
 
     Nothing needs to be smooth. The iterates approach the feasible set from outside.
@@ -111,11 +145,5 @@ def kelley(
     n = oracle.center.size
     idle = 20 * n if keep is None else as_count("keep", keep)
     judge = GapJudge(oracle, tol)
-    return drive(
-        judge.supervise(lambda: kelley_steps(oracle, idle)),
-        judge,
-        name="kelley",
-        maxiter=default_maxiter(n) if maxiter is None else maxiter,
-        history=history,
-        callback=callback,
-    )
+    steps = judge.supervise(lambda: kelley_steps(oracle, idle))
+    return Run(steps, judge, default_maxiter(n))

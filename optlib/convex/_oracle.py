@@ -10,8 +10,9 @@ import numpy as np
 from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import as_real, as_vector, check_size
 from optlib.core._constraints import Constraints, CountedConstraints
+from optlib.core._counted import Function
 from optlib.core._differences import RELATIVE_STEP
-from optlib.core._functions import Function, non_finite
+from optlib.core._objective import non_finite
 from optlib.core._scale import Scale
 
 MAX_VARIABLES = 100
@@ -152,10 +153,6 @@ class Oracle:
         if not np.isfinite(slope).all():
             return None
         noise = self._noise(source, x, value, slope)
-        # Cuts that are parallel but for noise would make the LP ill conditioned.
-        last = self.latest.get(source)
-        if last and (np.abs(slope - last.slope) <= noise / 4).all():
-            slope = last.slope
         self.latest[source] = Cut(source, x, value, slope.copy(), noise)
         return self.latest[source]
 

@@ -7,14 +7,18 @@ import math
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy.linalg
 from numpy.typing import NDArray
 from scipy.linalg.blas import ddot, dnrm2
+from scipy.linalg.lapack import dpotrf
 
 # Both hold float64. The names tell the reader the number of dimensions.
 Vector: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = NDArray[Any]
 
 EPS = float(np.finfo(float).eps)
+# From this length on, the temporary arrays of a plain formula cost real time.
+IN_PLACE_FROM = 10_000
 
 
 def norm(v: Vector) -> float:
@@ -32,6 +36,30 @@ def is_finite(array: Vector) -> bool:
     """Whether no entry is NaN or infinite."""
     v = array.ravel()
     return not v.size or math.isfinite(ddot(v, v)) or bool(np.isfinite(v).all())
+
+
+def is_definite(G: Matrix) -> bool:
+    """Whether Cholesky's method leaves more than rounding of each diagonal entry."""
+    R, failed = dpotrf(G)
+    return not failed and all(R.diagonal() ** 2 > 10 * len(G) * EPS * G.diagonal())
+
+
+def svd(A: Matrix) -> tuple[Matrix, Vector, Matrix]:
+    """U, s and Vᵀ of the thin singular value decomposition."""
+    try:
+        return np.linalg.svd(A, full_matrices=False)
+    except np.linalg.LinAlgError:  # The slower driver converges where this does not.
+        return scipy.linalg.svd(A, full_matrices=False, lapack_driver="gesvd")
+
+
+def or_one(sizes: Vector) -> Vector:
+    """The sizes, with 1 in place of 0, so that one can divide by them."""
+    return np.where(sizes > 0, sizes, 1.0)
+
+
+def row_lengths(A: Matrix) -> Vector:
+    """The Euclidean length of each row."""
+    return np.sqrt((A * A).sum(axis=1))
 
 
 def generic_direction(n: int) -> Vector:

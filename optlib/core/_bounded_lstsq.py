@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dgelsy
 
-from optlib.core._arrays import EPS, Matrix, Vector
+from optlib.core._arrays import EPS, Matrix, Vector, or_one, row_lengths
 
 
 def shortest_solution(A: Matrix, b: Vector, cutoff: float) -> Vector:
@@ -25,8 +25,7 @@ def bounded_lstsq(
     An active-set method: solve for the free entries, hold those that meet a bound,
     and release those that the residual pulls back inside.
     """
-    lengths = np.sqrt((A * A).sum(axis=0))
-    lengths[lengths == 0] = 1.0
+    lengths = or_one(row_lengths(A.T))
     A, lower, upper = A / lengths, lower * lengths, upper * lengths
     x, residual = np.zeros(A.shape[1]), b
     free = lower < upper

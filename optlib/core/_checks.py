@@ -4,6 +4,7 @@ Every conversion copies, so nothing in the library can alter a caller's array.
 """
 
 import difflib
+import math
 import numbers
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -48,18 +49,14 @@ def check_finite(name: str, array: Vector) -> None:
         )
 
 
-def _is_clean(value: Any) -> bool:
-    """Whether `value` is a finite vector already. Most are, and this test is quick."""
-    plain = type(value) is np.ndarray and value.dtype == float and value.ndim == 1
-    return plain and value.size > 0 and is_finite(value)
-
-
 def as_vector(
     name: str, value: Any, size: int | None = None, *, finite: bool = True
 ) -> Vector:
     """A number, a sequence, a row or a column, as a one-dimensional array."""
-    if _is_clean(value) and size in (None, value.size):
-        return value.copy()
+    clean = type(value) is np.ndarray and value.dtype == float and value.ndim == 1
+    clean = clean and value.size > 0 and size in (None, value.size)
+    if clean and (not finite or is_finite(value)):
+        return value.copy()  # Most are clean already, and this test is quick.
     array = as_real(name, value)
     if sum(length != 1 for length in array.shape) > 1:
         raise ValueError(f"{name} has shape {array.shape}; expected a vector")
@@ -105,11 +102,17 @@ def as_matrix(
     return array
 
 
+def as_square(name: str, value: Any, size: int | None = None) -> Matrix:
+    """A square matrix with at least one entry."""
+    array = as_matrix(name, value, size, size)
+    if array.shape[0] != array.shape[1] or array.size == 0:
+        raise ValueError(f"{name} has shape {array.shape}; expected a square matrix")
+    return array
+
+
 def as_symmetric(name: str, value: Any, size: int | None = None) -> Matrix:
     """A square matrix that is symmetric up to rounding, made exactly so."""
-    array = as_matrix(name, value, size, size)
-    if array.shape[0] != array.shape[1]:
-        raise ValueError(f"{name} has shape {array.shape}; expected a square matrix")
+    array = as_square(name, value, size)
     gap = largest(array - array.T)
     if gap > 1e-6 * largest(array):
         raise ValueError(
@@ -121,7 +124,7 @@ def as_symmetric(name: str, value: Any, size: int | None = None) -> Matrix:
 
 def as_number(name: str, value: Any, *, finite: bool = True) -> float:
     """A real number, or an array that holds just one."""
-    if type(value) in (int, float) and abs(value) < 1e300:
+    if isinstance(value, float) and math.isfinite(value):
         return float(value)
     array = as_real(name, value)
     if array.size != 1:
@@ -136,6 +139,23 @@ def as_positive(name: str, value: Any) -> float:
     number = as_number(name, value)
     if number <= 0:
         raise ValueError(f"{name} is {value!r}; expected a positive number")
+    return number
+
+
+def as_between(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    """A number in the open interval (low, high)."""
+    number = as_number(name, value)
+    if not low < number < high:
+        wanted = f"above {low:g}" + (f" and below {high:g}" if high < math.inf else "")
+        raise ValueError(f"{name} is {value!r}; expected a number {wanted}")
+    return number
+
+
+def as_nonnegative(name: str, value: Any) -> float:
+    """A finite number that is zero or more."""
+    number = as_number(name, value)
+    if number < 0:
+        raise ValueError(f"{name} is {value!r}; expected a number ≥ 0")
     return number
 
 
@@ -182,6 +202,38 @@ def as_bounds(bounds: Any, size: int) -> tuple[Vector, Vector]:
             f"expected one (lower, upper) pair or {size} of them"
         )
     return as_limits(pairs[..., 0], pairs[..., 1], size)
+
+
+def as_pair(answer: Any) -> tuple[Any, Any]:
+    """What `fun` returns under ``jac=True``."""
+    if not (isinstance(answer, tuple | list) and len(answer) == 2):
+        raise TypeError(
+            f"fun(x) is {answer!r:.60}; with jac=True expected (value, gradient)"
+        )
+    return answer[0], answer[1]
+
+
+def with_args(function: Any, args: Any) -> Any:
+    """`function` of x alone. Anything but a function passes through unchanged."""
+    args = args if isinstance(args, tuple) else (args,)
+    return (lambda x: function(x, *args)) if args and callable(function) else function
+
+
+def as_derivative(name: str, given: Any, args: Any = ()) -> Any:
+    """A derivative as SciPy takes it. The name of a difference scheme means None."""
+    if isinstance(given, str):
+        choose(name, given, ("2-point", "3-point", "cs"))
+        return None
+    return with_args(given, args)
+
+
+def not_definite(name: str, matrix: Matrix, kind: str = "definite") -> ValueError:
+    """The error for a matrix that should be positive definite, or semidefinite."""
+    least = np.linalg.eigvalsh(matrix)[0]
+    message = (
+        f"{name} has the eigenvalue {least:.3g}; expected a positive {kind} matrix"
+    )
+    return ValueError(message)
 
 
 def check_callable(name: str, value: Any) -> None:

@@ -7,11 +7,11 @@ import numpy as np
 
 from optlib.core._arrays import Matrix, Vector, largest
 from optlib.core._checks import as_limits, as_vector, check_callable, check_size
-from optlib.core._functions import Function, Objective
+from optlib.core._counted import Function, VectorFunction
 from optlib.core._hessian import Derivatives
 from optlib.core._kuhn_tucker import Linearization
+from optlib.core._objective import Objective
 from optlib.core._scale import Scale
-from optlib.core._vector_function import VectorFunction
 
 # Every iteration factors dense matrices with a row for each variable or constraint.
 MAX_VARIABLES = 1000
@@ -77,14 +77,11 @@ class _Absent:
     m = 0
     by_differences = False
 
-    def __init__(self, n: int) -> None:
-        self._value, self._jacobian = np.zeros(0), np.zeros((0, n))
-
     def __call__(self, x: Vector) -> Vector:
-        return self._value
+        return x[:0]
 
     def jacobian(self, x: Vector) -> Matrix:
-        return self._jacobian
+        return np.zeros((0, x.size))
 
 
 class CountedConstraints:
@@ -104,6 +101,7 @@ class CountedConstraints:
             )
         check_size("the number of variables", x0.size, MAX_VARIABLES, SPARSE_SOLVER)
         self.lower, self.upper = as_limits(given.lower, given.upper, x0.size)
+        self._box = {"lower": self.lower, "upper": self.upper}
         self.bounded = bool(np.isfinite([self.lower, self.upper]).any())
         self.start = self.clip(x0)
         self.sizes = Scale(self.start)
@@ -120,18 +118,10 @@ class CountedConstraints:
         #: Gradients of unit length that are this close to dependent count as such.
         self.dependence = 1e-8 if by_differences else 1e-12
 
-    def objective(
-        self, fun: Function, jac: Function | bool | None, hess: Function | None
-    ) -> Objective:
+    def objective(self, fun: Function, jac: Any, hess: Function | None) -> Objective:
         """The objective, kept inside the same bounds."""
-        return Objective(
-            self._inside(fun),
-            self.start,
-            jac=self._inside(jac),
-            hess=self._inside(hess),
-            lower=self.lower,
-            upper=self.upper,
-        )
+        fun, jac, hess = map(self._inside, (fun, jac, hess))
+        return Objective(fun, self.start, jac=jac, hess=hess, **self._box)
 
     def begin_run(self, f: Objective, x: Vector, *, thrifty: bool) -> None:
         """Take the sizes of the variables from x, where a method starts or restarts."""
@@ -139,6 +129,7 @@ class CountedConstraints:
             function._begin_run(thrifty=thrifty)
         self.rescale(f, x)
 
+    @np.errstate(all="ignore")
     def rescale(self, f: Objective, x: Vector) -> None:
         """Fix `sizes` by the derivatives at x, if they are finite."""
         if self.non_finite_part(f, x) is None:
@@ -185,6 +176,42 @@ class CountedConstraints:
             return np.concatenate([self.h.jacobian(x), self.g.jacobian(x)])
         return self.h.jacobian(x) if self.h.m else self.g.jacobian(x)
 
+    def restated(self, *, units: Any = 1.0, levels: Any = 0.0) -> Constraints:
+        """The constraints h = levels and g ≤ levels, in the variables x / units."""
+        parts: dict[str, Any] = {
+            "lower": self.lower / units,
+            "upper": self.upper / units,
+        }
+        shifts = np.split(levels + np.zeros(self.m), [self.h.m])
+        for name, c, shift in zip("hg", (self.h, self.g), shifts, strict=True):
+            if c.m:
+                parts[name] = lambda y, c=c, shift=shift: c(units * y) - shift
+            if c.m and not c.by_differences:
+                parts[f"{name}_jac"] = lambda y, c=c: c.jacobian(units * y) * units
+        return Constraints(**parts)
+
+    def normals(self, x: Vector) -> Matrix:
+        """The gradients of h, g, the lower bounds and the upper bounds, as rows."""
+        return np.vstack([self.jacobian(x), -np.eye(x.size), np.eye(x.size)])
+
+    def distances(self, x: Vector) -> Vector:
+        """For each of those, the relative change in x that would make it active."""
+        slack = np.concatenate([-self.values(x), x - self.lower, self.upper - x])
+        slack[: self.h.m], size = 0.0, self.sizes(x)
+        rows = np.concatenate([np.abs(self.jacobian(x)) @ size, size, size])
+        return np.where(slack > 0, slack / rows, 0.0)
+
+    def lagrangian_hessian(self, f: Objective, x: Vector, y: Vector) -> Matrix:
+        """∇²L = ∇²f + Σ yᵢ∇²cᵢ at x, where c runs through h and g."""
+        weights: list[Any] = [1.0, *(w for w in np.split(y, [self.h.m]) if w.size)]
+        H = np.zeros((x.size, x.size))
+        for function, w in zip([f, *self.functions], weights, strict=True):
+            function._differencer.end_thrift()
+            if np.any(w):
+                derivatives = Derivatives(function, x, self.sizes(x))
+                H += derivatives.hessian(w, precise=function.by_differences).value
+        return H
+
     def signed(self, values: Vector) -> Vector:
         """`values`, with the negative entries of inequalities set to zero."""
         return np.maximum(values, self._floor)
@@ -219,20 +246,10 @@ class CountedConstraints:
         steep = -f.gradient(x) @ (x * gone) > 1e-3 * (first - f(x)) > 0
         return bool(steep) and self.infeasibility(x) <= FEASIBLE_FAR_OUT
 
-    def linearize(
-        self, f: Objective, x: Vector, *, at: Vector | None = None
-    ) -> Linearization:
-        """Values and first derivatives at x. The bounds are compared with `at`."""
-        return Linearization(
-            x=x if at is None else at,
-            gradient=f.gradient(x),
-            h=self.h(x),
-            h_jac=self.h.jacobian(x),
-            g=self.g(x),
-            g_jac=self.g.jacobian(x),
-            lower=self.lower,
-            upper=self.upper,
-        )
+    def linearize(self, f: Objective, x: Vector) -> Linearization:
+        """Values and first derivatives at x."""
+        parts = f.gradient(x), self.values(x), self.jacobian(x)
+        return Linearization(x, *parts, self.h.m, self.lower, self.upper)
 
     def _inside(self, function: Any) -> Any:
         """`function`, safe from a step that rounding has put past a bound."""
@@ -240,30 +257,8 @@ class CountedConstraints:
             return function
         return lambda x: function(self.clip(x))
 
-    def _counted(
-        self, name: str, fun: Function | None, jac: Function | None
-    ) -> VectorFunction | _Absent:
+    def _counted(self, name: str, fun: Any, jac: Any) -> VectorFunction | _Absent:
         if fun is None:
-            return _Absent(self.start.size)
-        return VectorFunction(
-            self._inside(fun),
-            self.start,
-            jac=self._inside(jac),
-            lower=self.lower,
-            upper=self.upper,
-            name=name,
-        )
-
-
-def lagrangian_hessian(
-    f: Objective, con: CountedConstraints, x: Vector, y: Vector
-) -> Matrix:
-    """∇²(f + yᵀ(h, g)), as a method needs it."""
-    weights: list[Any] = [1.0, *(part for part in np.split(y, [con.h.m]) if part.size)]
-    H = np.zeros((x.size, x.size))
-    for function, w in zip([f, *con.functions], weights, strict=True):
-        function._differencer.end_thrift()
-        if np.any(w):
-            derivatives = Derivatives(function, x, con.sizes(x))
-            H += derivatives.hessian(w, precise=function.by_differences).value
-    return H
+            return _Absent()
+        fun, jac = self._inside(fun), self._inside(jac)
+        return VectorFunction(fun, self.start, jac=jac, name=name, **self._box)

@@ -6,6 +6,7 @@ a method can be written as the textbook writes it, without carrying values aroun
 A judge takes *samples*, which are counted and leave no other trace.
 """
 
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -13,30 +14,22 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from optlib.core._arrays import Matrix, Vector
-from optlib.core._checks import check_callable
-from optlib.core._differencer import Differencer
-from optlib.core._differences import (
-    Difference,
-    differentiate,
-    slopes,
-)
+from optlib.core._checks import as_matrix, as_vector, check_callable
+from optlib.core._differences import Difference, Differencer, differentiate, slopes
 from optlib.core._scale import Scale
 
 Function: TypeAlias = Callable[..., Any]
 
 
 class _Known:
-    """What has been computed at one point."""
+    """What has been computed at the point whose bytes are the `key`."""
 
-    __slots__ = ("derivative", "key", "value")
-
-    def __init__(self, key: bytes) -> None:
-        self.key = key
-        self.value: Any = None
-        self.derivative: Any = None
+    key: bytes
+    value: Any = None
+    derivative: Any = None
 
 
-class Counted:
+class Counted(ABC):
     """What scalar and vector functions share."""
 
     def __init__(
@@ -58,21 +51,35 @@ class Counted:
         self.lower, self.upper = self._box = lower, upper
         self.nfev = self.njev = 0
         self._recent: deque[_Known] = deque(maxlen=4)
-        self._keys: deque[bytes] = deque(maxlen=4)  # Theirs, for a quick search.
-        self._last = _Known(b"")
         self._differencer = Differencer(self.sample, self._box, thrifty=False)
 
     def __call__(self, x: Vector) -> Any:
         """The value at x."""
-        raise NotImplementedError
+        known = self._known(x)
+        if known.value is None:
+            known.value = self.sample(x)
+            known.value.setflags(write=False)
+        return known.value
 
     def _derivative(self, x: Vector) -> Vector:
-        """The gradient or the Jacobian at x."""
-        raise NotImplementedError
+        """The gradient or the Jacobian at x, read-only because it is remembered."""
+        known = self._known(x)
+        if known.derivative is None:
+            if self.by_differences:
+                size = np.maximum(np.abs(x), self.size)
+                known.derivative = self._differencer(x, self(x), size)
+            else:
+                known.derivative = self._given_derivative(x)
+            known.derivative.setflags(False)
+        return known.derivative
 
+    @abstractmethod
     def sample(self, x: Vector) -> Any:
-        """The value for a measurement."""
-        raise NotImplementedError
+        """The value for a measurement: counted, but not remembered."""
+
+    @abstractmethod
+    def _given_derivative(self, x: Vector) -> Vector:
+        """The user's derivative."""
 
     def _sample_derivative(self, x: Vector) -> Vector:
         """The derivative for a measurement."""
@@ -100,32 +107,63 @@ class Counted:
 
     def _known(self, x: Vector) -> _Known:
         key = x.tobytes()
-        if self._last.key == key:
-            return self._last
-        if key in self._keys:
-            known = self._recent[self._keys.index(key)]
-        else:
-            known = _Known(key)
-            self._recent.appendleft(known)
-            self._keys.appendleft(key)
-        self._last = known
+        for known in self._recent:
+            if known.key == key:
+                return known
+        self._recent.appendleft(known := _Known())
+        known.key = key
         return known
 
-    def _call(self, function: Function, x: Vector, undefined: Any) -> Any:
-        """Call user code. Where `math` raises and NumPy would not, be undefined."""
+    def _call(self, function: Function, x: Vector, shape: Any) -> Any:
+        """Call user code. Where `math` raises and NumPy would not, give NaN."""
         try:
             return function(x.copy())
         except (OverflowError, ZeroDivisionError, ValueError) as error:
             domain = str(error).startswith(("math domain", "expected a "))
             if self.nfev <= 1 or (isinstance(error, ValueError) and not domain):
                 raise
-            return undefined()
+            return np.full(shape, np.nan)
 
-    def _given_derivative(self, x: Vector) -> Vector:
-        raise NotImplementedError
 
-    def _differentiate(self, x: Vector) -> Vector:
-        """The derivative that a method gets."""
-        if not self.by_differences:
-            return self._given_derivative(x)
-        return self._differencer(x, self(x), np.maximum(np.abs(x), self.size))
+class VectorFunction(Counted):
+    """Residuals, equations or constraints: ``r(x)`` and ``r.jacobian(x)``.
+
+    The length `m` is fixed by the value at `x0`. Answers are read-only.
+    """
+
+    def __init__(
+        self,
+        fun: Function,
+        x0: Vector,
+        *,
+        jac: Function | None = None,
+        lower: Vector | None = None,
+        upper: Vector | None = None,
+        name: str = "fun",
+    ) -> None:
+        check_callable(name, fun)
+        if jac is not None:
+            check_callable(f"the Jacobian of {name}", jac)
+        super().__init__(fun, x0, jac, lower, upper)
+        self.name = name
+        self.nfev = 1
+        with np.errstate(all="ignore"):
+            first = as_vector(f"{name}(x)", fun(x0.copy()), finite=False)
+        first.setflags(write=False)
+        self._known(x0).value = first
+        self.m = first.size
+
+    jacobian = Counted._derivative
+
+    def sample(self, x: Vector) -> Vector:
+        """The values for a measurement: counted, but not remembered."""
+        self.nfev += 1
+        answer = self._call(self._fun, x, self.m)
+        return as_vector(f"{self.name}(x)", answer, self.m, finite=False)
+
+    def _given_derivative(self, x: Vector) -> Matrix:
+        assert self._jac is not None
+        self.njev += 1
+        name, shape = f"the Jacobian of {self.name}", (self.m, self.n)
+        answer = self._call(self._jac, x, shape)
+        return as_matrix(name, answer, *shape, finite=False)

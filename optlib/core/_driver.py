@@ -7,7 +7,7 @@ does the restarts, and keeps the history, the limit on iterations and the best p
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,6 +18,11 @@ from optlib.core._result import Result, Status
 
 Iterates: TypeAlias = Iterator[Vector | Iterate]
 Callback: TypeAlias = Callable[[Vector], Any]
+
+OUT_OF_ITERATIONS = (
+    "Not converged after {} iterations. Raise maxiter, rescale the variables, or try "
+    "another method."
+)
 
 
 class Stop(Exception):
@@ -53,6 +58,8 @@ class Judge(ABC):
     #: True if a failed run should return its last point, and the judge keeps no other.
     #: Without a history the driver then has no need to copy the iterates.
     latest_is_best = False
+    #: What to say when the method's generator comes to its end.
+    exhausted = "The method can make no further progress."
 
     @abstractmethod
     def measure(self, point: Iterate) -> None:
@@ -64,7 +71,7 @@ class Judge(ABC):
 
     def is_better(self, point: Iterate, best: Iterate) -> bool:
         """Whether a failed run should rather return `point` than `best`."""
-        return point.fun <= best.fun
+        return self.latest_is_best or point.fun <= best.fun
 
     def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
         """Take a last look, when a run ends without this judge's verdict."""
@@ -75,102 +82,83 @@ class Judge(ABC):
         return {}
 
 
+class Run(NamedTuple):
+    """A method that is ready to start, its judge, and the limits that suit them.
+
+    `restart` gives the iterates from a point that the judge names, that point first.
+    """
+
+    iterates: Iterates
+    judge: Judge
+    maxiter: int
+    restart: Callable[[Vector], Iterates] | None = None
+    max_restarts: int = 0
+
+
+# Overflow and NaN at trial points are expected, and are dealt with by value.
+@np.errstate(all="ignore")
 def drive(
-    iterates: Iterates,
-    judge: Judge,
-    *,
+    run: Run,
     name: str,
-    maxiter: int,
+    *,
+    maxiter: int | None = None,
+    max_restarts: int | None = None,
     history: bool = True,
     callback: Callback | None = None,
-    restart: Callable[[Vector], Iterates] | None = None,
-    max_restarts: int = 0,
 ) -> Result:
     """Run a method until its judge is satisfied, or it can do no more.
 
-    The first iterate is the start. Only the judge can declare success. `restart`
-    gives the iterates from a point that the judge names, beginning with that point.
+    The first iterate is the start. Only the judge can declare success.
     """
-    run = _Run(judge, name, as_count("maxiter", maxiter), history, callback)
-    left = as_count("max_restarts", max_restarts)
-    # Overflow and NaN at trial points are expected, and are dealt with by value.
-    with np.errstate(all="ignore"):
-        point, stop = run.follow(iterates)
-        while restart and left and isinstance(stop, Restart) and run.may_go_on():
-            left -= 1
-            point, stop = run.follow(restart(stop.x), stop.reason)
-        fields = {"x": point.x.copy(), "fun": point.fun, "optimality": point.optimality}
-        fields |= judge.report(point, stop)
-    return Result(
-        status=stop.status,
-        message=stop.message,
-        method=name,
-        nit=run.nit,
-        history=run.record,
-        **fields,  # type: ignore[arg-type]
-    )
-
-
-class _Run:
-    """What lasts from one restart to the next."""
-
-    def __init__(
-        self,
-        judge: Judge,
-        name: str,
-        maxiter: int,
-        history: bool,
-        callback: Callback | None,
-    ) -> None:
-        if callback is not None:
-            check_callable("callback", callback)
-        self.judge, self.name, self.maxiter = judge, name, maxiter
-        self.history, self.callback = history, callback
-        self.record, self.nit, self.interrupted = History(), -1, False
-        self.best: Iterate | None = None
-
-    def may_go_on(self) -> bool:
-        return self.nit < self.maxiter and not self.interrupted
-
-    def follow(self, iterates: Iterates, restart: str = "") -> tuple[Iterate, Stop]:
-        """Take one generator to its end: the point to return, and why it ended."""
-        judge, callback, latest = self.judge, self.callback, self.judge.latest_is_best
-        take = np.asarray if latest and not self.history else np.array
+    iterates, judge, limit, restart, restarts = run
+    limit = limit if maxiter is None else as_count("maxiter", maxiter)
+    if max_restarts is not None:
+        restarts = as_count("max_restarts", max_restarts)
+    if callback is not None:
+        check_callable("callback", callback)
+    # A copy lets the method update its array in place.
+    take = np.asarray if judge.latest_is_best and not history else np.array
+    record, best, nit, interrupted, reason = History(), None, -1, False, ""
+    while True:
         try:
             for step in iterates:
-                point, self.nit = _as_iterate(step, take), self.nit + 1
-                if restart:
-                    point.notes["restart"], restart = restart, ""
+                if isinstance(step, Iterate):
+                    point = Iterate(take(step.x, float), step.fun, **step.notes)
+                else:
+                    point = Iterate(take(step, float))
+                nit += 1
+                if reason:
+                    point.notes["restart"], reason = reason, ""
                 judge.measure(point)
-                if self.history:
-                    self.record._record(point)
-                if self.best is None or latest or judge.is_better(point, self.best):
-                    self.best = point
-                if callback is not None and self.nit:
-                    self.interrupted = _stops(callback, point)
+                if history:
+                    record._record(point)
+                if best is None or judge.is_better(point, best):
+                    best = point
+                if callback is not None and nit:
+                    interrupted = _stops(callback, point)
                 if (stop := judge.verdict(point)) is not None:
-                    return point if stop.status is Status.CONVERGED else self.best, stop
-                if self.interrupted:
+                    point = point if stop.status is Status.CONVERGED else best
+                    break
+                if interrupted:
                     raise Stop(Status.INTERRUPTED, "The callback ended the run.")
-                if self.nit >= self.maxiter:
-                    raise _out_of_iterations(self.maxiter)
-            raise Stop(Status.STALLED, "The method can make no further progress.")
-        except Stop as reason:
-            if self.best is None:
-                raise ValueError(f"{self.name} could not start: {reason}") from None
-            if reason.status is Status.CONVERGED:
-                message = f"{self.name} claimed success; only a judge may"
-                raise ValueError(message) from None
-            return judge.review(self.best, reason)
-
-
-def _as_iterate(step: Vector | Iterate, take: Callable[..., Vector]) -> Iterate:
-    """A new `Iterate`. If `take` copies, the method may update its array in place."""
-    if isinstance(step, Iterate):
-        point = Iterate(take(step.x, float), step.fun)
-        point.notes.update(step.notes)
-        return point
-    return Iterate(take(step, float))
+                if nit >= limit:
+                    raise Stop(Status.MAX_ITERATIONS, OUT_OF_ITERATIONS.format(limit))
+            else:
+                raise Stop(Status.STALLED, judge.exhausted)
+        except Stop as failure:
+            if best is None:
+                raise ValueError(f"{name} could not start: {failure}") from None
+            if failure.status is Status.CONVERGED:
+                raise ValueError(f"{name} claimed success; only a judge may") from None
+            point, stop = judge.review(best, failure)
+        may_go_on = restarts > 0 and nit < limit and not interrupted
+        if not (restart and isinstance(stop, Restart) and may_go_on):
+            break
+        iterates, reason, restarts = restart(stop.x), stop.reason, restarts - 1
+    fields = {"x": point.x.copy(), "fun": point.fun, "optimality": point.optimality}
+    fields |= {"status": stop.status, "message": stop.message, "history": record}
+    fields |= judge.report(point, stop)
+    return Result(method=name, nit=nit, **fields)  # type: ignore[arg-type]
 
 
 def _stops(callback: Callback, point: Iterate) -> bool:
@@ -179,11 +167,3 @@ def _stops(callback: Callback, point: Iterate) -> bool:
     except StopIteration:
         return True
     return False
-
-
-def _out_of_iterations(maxiter: int) -> Stop:
-    return Stop(
-        Status.MAX_ITERATIONS,
-        f"Not converged after {maxiter} iterations. Raise maxiter, rescale the "
-        "variables, or try another method.",
-    )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
@@ -81,12 +81,6 @@ class History:
         below = np.flatnonzero(self.optimality < level)
         return int(below[0]) if below.size else None
 
-    @overload
-    def __getitem__(self, key: int) -> Iterate: ...
-    @overload
-    def __getitem__(self, key: slice) -> list[Iterate]: ...
-    @overload
-    def __getitem__(self, key: str) -> Any: ...
     def __getitem__(self, key: int | slice | str) -> Any:
         if not isinstance(key, str):
             return self._points[key]

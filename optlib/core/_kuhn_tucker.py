@@ -4,6 +4,7 @@ The problem is to minimize f subject to h = 0, g ≤ 0 and lower ≤ x ≤ upper
 """
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,59 +63,55 @@ class KuhnTucker:
         return max(self.stationarity, self.feasibility, self.complementarity, self.sign)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Linearization:
-    """The values and first derivatives of a constrained problem at `x`."""
+class Linearization(NamedTuple):
+    """Values and first derivatives at `x`. The first constraints are `equalities`."""
 
     x: Vector
     gradient: Vector
-    h: Vector
-    h_jac: Matrix
-    g: Vector
-    g_jac: Matrix
-    lower: Vector
-    upper: Vector
+    values: Vector
+    jacobian: Matrix
+    equalities: int
+    lower: Any = -np.inf
+    upper: Any = np.inf
+
+    @property
+    def all_values(self) -> Vector:
+        """h, g, and then the lower and the upper bounds as inequalities."""
+        return np.concatenate([self.values, self.lower - self.x, self.x - self.upper])
+
+    def multipliers(self, y: Vector) -> Multipliers:
+        """Sort y, which is ordered like `all_values`. It may leave out the bounds."""
+        p, m, n = self.equalities, self.values.size, self.x.size
+        y = np.concatenate([y, np.zeros(m + 2 * n - y.size)])
+        return Multipliers(eq=y[:p], ineq=y[p:m], lower=y[m : m + n], upper=y[m + n :])
 
 
 def residuals(
-    at: Linearization,
-    multipliers: Multipliers,
-    *,
-    x_size: Vector | None = None,
-    gradient_size: Vector | float = 0.0,
+    at: Linearization, multipliers: Multipliers, size: Vector, gradient_size: Any = 0.0
 ) -> KuhnTucker:
     """Measure each Kuhn–Tucker condition.
 
-    `x_size` is the typical size of each variable. `gradient_size` is the size of
+    `size` is the typical size of each variable. `gradient_size` is the size of
     the terms that cancel in ∇f, such as |P||x| + |q| for a quadratic: without it, a
     gradient that should vanish on its own has nothing to be small against.
     """
-    m = multipliers
-    size = np.maximum(np.abs(at.x), 1.0) if x_size is None else x_size
-    # Bounds join the inequalities. `reach` is how much each constraint changes when
-    # x changes by its typical size, and `unit` is the same for f.
-    g = np.concatenate([at.g, at.lower - at.x, at.x - at.upper])
-    mu = np.concatenate([m.ineq, m.lower, m.upper])
-    h_reach = np.abs(at.h_jac) @ size
-    g_reach = np.concatenate([np.abs(at.g_jac) @ size, size, size])
+    m, p, values = multipliers, at.equalities, at.all_values
+    g, mu = values[p:], np.concatenate([m.ineq, m.lower, m.upper])
+    # How much each constraint changes when x changes by its size, and how much f does.
+    row_scale = np.concatenate([np.abs(at.jacobian) @ size, size, size])
     unit = _worst(np.maximum(np.abs(at.gradient), gradient_size) * size)
 
-    balance = at.gradient + m.eq @ at.h_jac + m.ineq @ at.g_jac - m.lower + m.upper
-    violation = np.concatenate([np.abs(at.h), np.maximum(g, 0.0)])
+    slope = at.gradient + np.append(m.eq, m.ineq) @ at.jacobian - m.lower + m.upper
+    violation = np.concatenate([np.abs(values[:p]), np.maximum(g, 0.0)])
     products = np.abs(mu * np.where(mu == 0, 0.0, g))
     negative = np.maximum(-mu, 0.0)
-    relative = [
-        _ratio(np.abs(balance) * size, unit),
-        _ratio(violation, np.concatenate([h_reach, g_reach])),
-        _ratio(products, unit),
-        _ratio(negative * g_reach, unit),
-    ]
+    in_f = np.concatenate([np.abs(slope) * size, products, negative * row_scale[p:]])
     return KuhnTucker(
-        stationarity=_worst(balance),
+        stationarity=_worst(slope),
         feasibility=_worst(violation),
         complementarity=_worst(products),
         sign=_worst(negative),
-        error=_worst(np.array(relative)),
+        error=max(_ratio(in_f, unit), _ratio(violation, row_scale)),
     )
 
 

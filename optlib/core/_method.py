@@ -1,58 +1,72 @@
-"""Turn a generator of iterates into a complete minimizer."""
+"""Turn a generator of iterates into a complete solver."""
 
 import functools
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_vector, unknown
-from optlib.core._driver import Callback, Iterates, Judge, Stop, drive
-from optlib.core._functions import Function, Objective
+from optlib.core._counted import Function
+from optlib.core._driver import Iterates, Run, Stop, drive
 from optlib.core._history import Iterate
+from optlib.core._objective import Objective, Rescaled
 from optlib.core._result import Result
-from optlib.core._units import in_natural_units
 from optlib.core._verdict import SmoothJudge
 
-Solver = TypeVar("Solver", bound=Callable[..., Any])
+Solver: TypeAlias = Callable[..., Result]
 Steps: TypeAlias = Callable[..., Iterates]
-Start: TypeAlias = Callable[[Vector], Iterates]
-# The iterates from the start and from a restart, their judge, and the default limit
-# on their number.
-Plan: TypeAlias = tuple[Start, Start, Judge, int]
+Marked = TypeVar("Marked", bound=Callable[..., Any])
 
 # A restart follows only progress or a lower point, so this bounds a rare long chase.
 MAX_RESTARTS = 10
+# Variables whose sizes are within this factor of one another are left as they are.
+ALIKE = 100.0
 
 
-class Minimizer(Protocol):
-    """The call that every unconstrained method answers to."""
+def solver(set_up: Callable[..., Run], steps: Steps | None = None) -> Solver:
+    """Give a function that checks a problem and sets up its `Run` the driver's options.
 
-    __name__: str
-    __wrapped__: Callable[..., Iterates]
+    One `set_up` may serve a family of methods. Its first argument is then `steps`
+    with that generator's own options bound, and the solver is named for `steps`.
+    A name that nobody knows is refused with the nearest valid one.
+    """
+    named, shared = (
+        steps or set_up,
+        [*inspect.signature(set_up).parameters.values()][bool(steps) :],
+    )
+    own, driver = _keywords(steps) if steps else {}, _keywords(drive)
+    if not steps:
+        del driver["max_restarts"]
+    positional = {p.name: p for p in shared if p.kind is not p.KEYWORD_ONLY}
+    parameters = positional | own | _keywords(set_up) | driver | own
 
-    def __call__(
-        self,
-        fun: Function,
-        x0: Any,
-        *,
-        jac: Function | bool | None = None,
-        hess: Function | None = None,
-        tol: float | None = None,
-        gtol: float | None = None,
-        maxiter: int | None = None,
-        max_restarts: int = ...,
-        history: bool = True,
-        callback: Callback | None = None,
-        **options: Any,
-    ) -> Result: ...
+    @functools.wraps(named)
+    def method(*args: Any, **given: Any) -> Result:
+        for name in given.keys() - parameters:
+            raise TypeError(unknown(f"option for {named.__name__}:", name, parameters))
+        options = {name: given.pop(name) for name in given.keys() & own}
+        limits = {name: given.pop(name) for name in given.keys() & driver}
+        bound = [partial(steps, **options)] if steps else []
+        return drive(set_up(*bound, *args, **given), named.__name__, **limits)
+
+    method.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [*parameters.values()], return_annotation=Result
+    )
+    return method
 
 
-def minimizer(steps: Callable[..., Iterates]) -> Minimizer:
+def _keywords(function: Function) -> dict[str, inspect.Parameter]:
+    parameters = inspect.signature(function).parameters
+    return {name: p for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY}
+
+
+def minimizer(steps: Steps) -> Solver:
     """Give a generator of iterates input checks, a history and a verdict.
 
     The generator is ``steps(f, x, *, its own options)``, where `f` is an
@@ -82,6 +96,9 @@ def minimizer(steps: Callable[..., Iterates]) -> Minimizer:
     callback
         Called with each new x. It may raise `StopIteration` to end the run.
 
+    ``method.steps(f, x, ...)`` gives the bare points, with no verdict, for use inside
+    another method.
+
     Examples
     --------
     >>> @minimizer
@@ -93,7 +110,45 @@ def minimizer(steps: Callable[..., Iterates]) -> Minimizer:
     >>> result.success, result.x.round(5)
     (True, array([3.]))
     """
-    return with_judge(steps, _by_derivatives)
+    method = solver(_by_derivatives, steps)
+
+    def points(f: Objective, x: Vector, **options: Any) -> Iterator[Vector]:
+        return map(_point, beginning_at(x, steps(f, x.copy(), **options)))
+
+    method.steps = points  # type: ignore[attr-defined]
+    return method
+
+
+def _by_derivatives(
+    steps: Steps,
+    fun: Function,
+    x0: Any,
+    *,
+    jac: Function | bool | None = None,
+    hess: Function | None = None,
+    tol: float | None = None,
+    gtol: float | None = None,
+) -> Run:
+    x = as_vector("x0", x0)
+    f, restarts = Objective(fun, x, jac=jac, hess=hess), default_restarts(steps)
+
+    def restart(x: Vector) -> Iterates:
+        f._begin_run(thrifty=False)  # Their error may be why the method stalled.
+        units = np.exp2(np.round(np.log2(np.maximum(np.abs(x), f.size))))
+        if not restarts or units.max() <= ALIKE * units.min():
+            return beginning_at(x, steps(f, x.copy()))
+        return beginning_at(
+            x, (units * y for y in steps(Rescaled(f, units), x / units))
+        )
+
+    judge = SmoothJudge(f, x, tol, gtol=gtol)
+    f._begin_run(thrifty=True)
+    iterates = beginning_at(x, steps(f, x.copy()))
+    # Where f is not finite, the judge ends the run before the method has to cope.
+    hopeless = (z for z in [x] if not math.isfinite(f(z)))
+    return Run(
+        chain(hopeless, iterates), judge, default_maxiter(x.size), restart, restarts
+    )
 
 
 def with_restarts(steps: Steps) -> Steps:
@@ -102,65 +157,9 @@ def with_restarts(steps: Steps) -> Steps:
     return steps
 
 
-def default_restarts(steps: Steps) -> int:
-    """The limit on restarts, when the user sets none."""
-    return getattr(steps, "_max_restarts", 0)
-
-
-def _by_derivatives(
-    steps: "functools.partial[Iterates]",
-    f: Objective,
-    x0: Vector,
-    tol: float | None,
-    gtol: float | None,
-) -> Plan:
-    def start(x: Vector) -> Iterates:
-        f._begin_run(thrifty=True)
-        return from_start(f, x, steps(f, x.copy()))
-
-    def restart(x: Vector) -> Iterates:
-        f._begin_run(thrifty=False)  # Their error may be why the method stalled.
-        if default_restarts(steps.func):
-            return beginning_at(x, in_natural_units(steps, f, x.copy()))
-        return beginning_at(x, steps(f, x.copy()))
-
-    return start, restart, SmoothJudge(f, x0, tol, gtol=gtol), default_maxiter(x0.size)
-
-
-def with_judge(steps: Steps, plan: Callable[..., Plan]) -> Minimizer:
-    """A minimizer whose run is set up by ``plan(steps, f, x, tol, gtol)``."""
-
-    def run(
-        options: dict[str, Any],
-        /,
-        fun: Function,
-        x0: Any,
-        *,
-        jac: Function | bool | None = None,
-        hess: Function | None = None,
-        tol: float | None = None,
-        gtol: float | None = None,
-        maxiter: int | None = None,
-        max_restarts: int = default_restarts(steps),
-        history: bool = True,
-        callback: Callback | None = None,
-    ) -> Result:
-        x = as_vector("x0", x0)
-        f = Objective(fun, x, jac=jac, hess=hess)
-        chosen = functools.partial(steps, **options)
-        start, restart, judge, limit = plan(chosen, f, x, tol, gtol)
-        return drive(
-            start(x),
-            judge,
-            name=steps.__name__,
-            maxiter=limit if maxiter is None else maxiter,
-            history=history,
-            callback=callback,
-            restart=restart,
-            max_restarts=max_restarts,
-        )
-
-    return present_as(steps, run)
+def default_restarts(steps: Any) -> int:
+    """The default limit on restarts, for a generator whose options are bound."""
+    return getattr(steps.func, "_max_restarts", 0)
 
 
 def default_maxiter(n: int) -> int:
@@ -168,48 +167,12 @@ def default_maxiter(n: int) -> int:
     return min(max(1000, 200 * n), 100_000)
 
 
-def present_as(steps: Callable[..., Any], run: Callable[..., Result]) -> Any:
-    """Dress `run` in the name, documentation and options of the generator `steps`.
+def solves_with(*algorithm: Function) -> Callable[[Marked], Marked]:
+    """Name the functions that hold a solver's algorithm, for its listing to show."""
 
-    `run` takes a dict of the generator's own options, and then the common arguments.
-    A name that both have is the generator's. One that neither knows is refused with
-    the nearest valid name.
-    """
-    own = {
-        name: p
-        for name, p in inspect.signature(steps).parameters.items()
-        if p.kind is p.KEYWORD_ONLY
-    }
-    common = inspect.signature(run).parameters.values()
-    parameters = [
-        *(p for p in common if p.kind is p.POSITIONAL_OR_KEYWORD),
-        *own.values(),
-        *(p for p in common if p.kind is p.KEYWORD_ONLY and p.name not in own),
-    ]
-    valid = {p.name for p in parameters}
-
-    @functools.wraps(steps)
-    def method(*args: Any, **given: Any) -> Result:
-        for name in given.keys() - valid:
-            raise TypeError(unknown(f"option for {steps.__name__}:", name, valid))
-        options = {name: given.pop(name) for name in given.keys() & own}
-        return run(options, *args, **given)
-
-    method.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        parameters, return_annotation=Result
-    )
-    return method
-
-
-def solves_with(*algorithm: Callable[..., Any]) -> Callable[[Solver], Solver]:
-    """Name the functions that hold a solver's algorithm, for its listing to show.
-
-    This is for a public function that only checks its input and calls `drive`.
-    """
-
-    def mark(solver: Solver) -> Solver:
-        solver._algorithm = algorithm  # type: ignore[attr-defined]
-        return solver
+    def mark(function: Marked) -> Marked:
+        function._algorithm = algorithm  # type: ignore[attr-defined]
+        return function
 
     return mark
 
@@ -219,24 +182,21 @@ def algorithm_of(solver: Callable[..., Any]) -> tuple[Callable[..., Any], ...]:
     return getattr(solver, "_algorithm", (solver,))
 
 
-def from_start(f: Objective, x0: Vector, iterates: Iterates) -> Iterates:
-    """The iterates from x0, without starting the method where f is not finite."""
-    # Given such a start, the judge ends the run before the method has to cope.
-    hopeless = (x for x in [x0] if not math.isfinite(f(x)))
-    return chain(hopeless, beginning_at(x0, iterates))
-
-
 def beginning_at(x0: Vector, iterates: Iterates) -> Iterates:
     """The iterates, beginning at x0 whether or not the method yields it."""
-    return chain(_opening(x0, iterates), iterates)
+
+    def opening() -> Iterates:
+        try:
+            first = next(iterates, x0)
+        except Stop:
+            yield x0
+            raise
+        if not np.array_equal(_point(first), x0):
+            yield x0
+        yield first
+
+    return chain(opening(), iterates)
 
 
-def _opening(x0: Vector, iterates: Iterates) -> Iterates:
-    try:
-        first = next(iterates, x0)
-    except Stop:
-        yield x0
-        raise
-    if not np.array_equal(first.x if isinstance(first, Iterate) else first, x0):
-        yield x0
-    yield first
+def _point(step: Vector | Iterate) -> Vector:
+    return step.x if isinstance(step, Iterate) else step

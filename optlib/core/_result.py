@@ -2,6 +2,7 @@
 
 import enum
 import html
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,8 +37,28 @@ class Status(enum.Enum):
         return self.name
 
 
+class Report(ABC):
+    """Named lines of text, which a notebook shows as a table."""
+
+    @abstractmethod
+    def _rows(self) -> list[tuple[str, str]]: ...
+
+    def __repr__(self) -> str:
+        width = max(len("multipliers"), *(len(name) for name, _ in self._rows()))
+        return "\n".join(f"{name:>{width}}: {text}" for name, text in self._rows())
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align:left"'
+        lines = "".join(
+            f'<tr><th scope="row" {cell}>{name}</th>'
+            f"<td {cell}>{html.escape(text)}</td></tr>"
+            for name, text in self._rows()
+        )
+        return f'<table class="optlib-table">{lines}</table>'
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
+class Result(Report):
     """The outcome of a run. A failed run holds the best point that it saw.
 
     Attributes
@@ -110,29 +131,16 @@ class Result:
         if not np.isnan(self.optimality):
             rows.append(("optimality", f"{self.optimality:.2g}"))
         if self.multipliers is not None:
-            parts = vars(self.multipliers).items()
-            shown = [f"{name} {brief(part)}" for name, part in parts if part.any()]
-            rows.append(("multipliers", ", ".join(shown) or "all zero"))
+            rows.append(("multipliers", brief_multipliers(self.multipliers)))
         if self.bound is not None:
             rows.append(("bound", f"{self.bound:.10g}"))
         return [*rows, ("work", ", ".join(work))]
 
-    def __repr__(self) -> str:
-        return "\n".join(f"{name:>11}: {text}" for name, text in self._rows())
 
-    def _repr_html_(self) -> str:
-        return html_table(self._rows())
-
-
-def html_table(rows: list[tuple[str, str]]) -> str:
-    """Named lines of text, as a notebook shows them."""
-    cell = 'style="text-align:left"'
-    lines = "".join(
-        f'<tr><th scope="row" {cell}>{name}</th>'
-        f"<td {cell}>{html.escape(text)}</td></tr>"
-        for name, text in rows
-    )
-    return f'<table class="optlib-table">{lines}</table>'
+def brief_multipliers(multipliers: Multipliers) -> str:
+    """The kinds of multiplier that are not all zero, on one line."""
+    shown = [f"{kind} {brief(y)}" for kind, y in vars(multipliers).items() if y.any()]
+    return ", ".join(shown) or "all zero"
 
 
 def brief(x: Vector) -> str:

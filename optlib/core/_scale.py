@@ -58,8 +58,7 @@ def _reach(x: Vector, values: Vector, slopes: Matrix, curvatures: Matrix) -> Vec
     """How far each variable must go to matter. One that is alone matters as it is."""
     own = (slopes + curvatures * x) * x
     others = (own.sum(axis=1) + values)[:, None] - own
-    with np.errstate(all="ignore"):
-        distances = np.minimum(others / slopes, np.sqrt(others / curvatures))
+    distances = np.minimum(others / slopes, np.sqrt(others / curvatures))
     reach = np.where(others > NEGLIGIBLE * own, distances, np.inf).min(axis=0)
     return np.where(np.isinf(reach) & own.any(axis=0), x, reach)
 

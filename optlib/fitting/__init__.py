@@ -1,11 +1,12 @@
 """Nonlinear least squares."""
 
-from optlib.fitting._least_squares import least_squares
-from optlib.fitting._methods import (
+from optlib.fitting._gauss_newton import (
     gauss_newton,
     levenberg_marquardt,
     modified_gauss_newton,
+    textbook_levenberg_marquardt,
 )
+from optlib.fitting._least_squares import least_squares
 from optlib.fitting._uncertainty import Uncertainty, uncertainty
 
 __all__ = [
@@ -14,5 +15,6 @@ __all__ = [
     "least_squares",
     "levenberg_marquardt",
     "modified_gauss_newton",
+    "textbook_levenberg_marquardt",
     "uncertainty",
 ]

@@ -10,17 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import EPS, Vector, largest, norm
 from optlib.core._differences import FORWARD_STEP
-from optlib.core._driver import Restart, Stop
-from optlib.core._functions import Objective, non_finite
+from optlib.core._driver import Restart
 from optlib.core._hessian import Derivatives, Measured
-from optlib.core._history import Iterate
-from optlib.core._result import Status
+from optlib.core._objective import non_finite
 from optlib.core._scale import Scale, relative_distance
 from optlib.core._verdict import Finding, Problem, SmoothJudge, Tolerances, Verdict
-from optlib.fitting._linear_model import LinearModel
-from optlib.fitting._residuals import Residuals
+from optlib.fitting._residuals import LinearModel, Residuals
 
 # The distance that is enough once a method can get no closer.
 ACCEPTABLE = 1e-6
@@ -38,6 +36,11 @@ class Goal:
 
 class FitJudge(SmoothJudge):
     """Decides from the residuals and their derivatives, never from a method's state."""
+
+    exhausted = (
+        "No step lowers the sum of squares. Start elsewhere, and test the Jacobian "
+        "with optlib.check_derivatives."
+    )
 
     def __init__(self, r: Residuals, x0: Vector, goal: Goal) -> None:
         f = Objective(r.half_square, x0, jac=r.gradient)
@@ -96,11 +99,8 @@ class FitJudge(SmoothJudge):
         return stop
 
     def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
-        return (
-            super().review(best, stop)
-            if stop.status is Status.STALLED
-            else (best, stop)
-        )
+        stalled = stop.status is Status.STALLED
+        return super().review(best, stop) if stalled else (best, stop)
 
     def examine(self, x: Vector, *, final: bool) -> Verdict:
         found = super().examine(x, final=final)

@@ -6,25 +6,26 @@ from typing import Any
 
 import numpy as np
 
+from optlib.core import Result
 from optlib.core._checks import (
     as_count,
+    as_derivative,
     as_positive,
     as_real,
     check_callable,
     choose,
     unknown,
 )
-from optlib.core._driver import Callback
-from optlib.core._functions import Function
+from optlib.core._counted import Function
+from optlib.core._driver import Callback, drive
 from optlib.core._method import MAX_RESTARTS
-from optlib.core._result import Result
-from optlib.fitting._judge import Goal
-from optlib.fitting._methods import (
-    fit,
+from optlib.fitting._gauss_newton import (
     gauss_newton,
     levenberg_marquardt,
     modified_gauss_newton,
+    set_up,
 )
+from optlib.fitting._judge import Goal
 
 _METHODS = {
     "lm": levenberg_marquardt,
@@ -106,10 +107,8 @@ def least_squares(
         raise TypeError(unknown("option for least_squares:", name, valid))
     _refuse_bounds(bounds)
     spelled = method.replace("_", "-") if isinstance(method, str) else method
-    solver = _METHODS[choose("method", spelled, _METHODS)]
-    if isinstance(jac, str):
-        choose("jac", jac, ("2-point", "3-point", "cs"))
-        jac = None
+    chosen = _METHODS[choose("method", spelled, _METHODS)]
+    derivative = as_derivative("jac", jac)
     aims = {"xtol": xtol, "ftol": ftol, "gtol": gtol}
     goal = {name: as_positive(name, v) for name, v in aims.items() if v is not None}
     if max_nfev is not None:
@@ -120,14 +119,12 @@ def least_squares(
         check_callable(name, function)
         return lambda x: function(x, *extra, **(kwargs or {}))
 
-    return fit(
-        inspect.unwrap(solver),
-        solver.__name__,
-        bind("fun", fun),
-        x0,
-        None if jac is None else bind("jac", jac),
-        Goal(**goal),
-        maxiter,
+    jac = None if derivative is None else bind("jac", derivative)
+    run = set_up(inspect.unwrap(chosen), bind("fun", fun), x0, jac, Goal(**goal))
+    return drive(
+        run,
+        chosen.__name__,
+        maxiter=maxiter,
         max_restarts=max_restarts,
         history=history,
         callback=callback,

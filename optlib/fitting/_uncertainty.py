@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optlib.core import Result
 from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._checks import as_positive
 from optlib.core._method import solves_with
-from optlib.core._result import Result
-from optlib.fitting._linear_model import LinearModel
+from optlib.fitting._residuals import LinearModel
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -54,12 +54,11 @@ class Uncertainty:
     undetermined: Matrix
 
     def __repr__(self) -> str:
+        pairs = zip(self.x, self.standard_errors, strict=True)
         lines = [
             f"x[{i}] = {value:<12.7g} "
             + (f"± {error:.3g}" if math.isfinite(error) else "not determined")
-            for i, (value, error) in enumerate(
-                zip(self.x, self.standard_errors, strict=True)
-            )
+            for i, (value, error) in enumerate(pairs)
         ]
         summary = f"σ = {self.sigma:.3g}, rank {self.rank} of {self.x.size}"
         return "\n".join([*lines, summary])

@@ -1,6 +1,6 @@
 """Least squares, the pseudo-inverse and iterations for linear equations."""
 
-from optlib.linalg._cg import conjugate_directions, linear_cg
+from optlib.linalg._conjugate_gradient import conjugate_directions, linear_cg
 from optlib.linalg._echelon import (
     OrthogonalDecomposition,
     echelon,
@@ -16,7 +16,7 @@ from optlib.linalg._lstsq import (
     projector,
     range_space,
 )
-from optlib.linalg._normal import LineFit, normal_equations
+from optlib.linalg._normal_equations import LineFit, normal_equations
 from optlib.linalg._splitting import (
     ContractionFactors,
     contraction_factors,

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import norm, solve_triangular
 
-from optlib.core._arrays import Matrix, norm
+from optlib.core._arrays import Matrix
 from optlib.core._checks import as_matrix, as_number, check_size
 from optlib.core._method import solves_with
 from optlib.linalg._rank import as_rtol
@@ -53,23 +53,24 @@ def echelon_steps(A: Any, *, rtol: float = 1e-10) -> Iterator[tuple[Matrix, Matr
     return ((P.copy(), E.copy()) for P, E in eliminate(_as_small(A), as_rtol(rtol)))
 
 
-def eliminate(E: Matrix, rtol: float) -> Iterator[tuple[Matrix, Matrix]]:
+def eliminate(A: Matrix, rtol: float = 1e-10) -> Iterator[tuple[Matrix, Matrix]]:
     """Clear each column from the bottom up, by reflecting pairs of adjacent rows."""
-    m, n = E.shape
-    P, r = np.eye(m), 0  # The staircase has r steps so far.
+    m, n = A.shape
+    P, E, r = np.eye(m), A.astype(float), 0
     yield P, E
     for j in range(n):
-        if norm(E[r:, j]) > rtol * norm(E[:, j]):
-            for i in range(m - 1, r, -1):
-                if E[i, j] != 0:
-                    H, pair = reflector(E[i - 1, j], E[i, j]), slice(i - 1, i + 1)
-                    E[pair], P[:, pair] = H @ E[pair], P[:, pair] @ H
-                    E[i, j] = 0
-                    yield P, E
-            r += 1
-        elif E[r:, j].any():  # Only rounding is left: the column adds nothing new.
-            E[r:, j] = 0
-            yield P, E
+        if norm(E[r:, j]) <= rtol * norm(E[:, j]):  # 1. Zero, but for rounding.
+            if E[r:, j].any():
+                E[r:, j] = 0
+                yield P, E
+            continue
+        for i in range(m - 1, r, -1):  # 2. Zero each entry against the one above.
+            if E[i, j] != 0:
+                H, pair = reflector(E[i - 1, j], E[i, j]), slice(i - 1, i + 1)
+                E[pair], P[:, pair] = H @ E[pair], P[:, pair] @ H
+                E[i, j] = 0
+                yield P, E
+        r += 1  # 3. The staircase has one step more.
 
 
 @solves_with(eliminate)

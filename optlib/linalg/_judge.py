@@ -1,17 +1,17 @@
 """The judge of iterations for a square linear system Ax = b."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
+from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import Vector, norm
 from optlib.core._checks import as_positive
-from optlib.core._driver import Judge, Stop
-from optlib.core._history import Iterate
-from optlib.core._result import Status
+from optlib.core._counted import Function
+from optlib.core._driver import Judge
 
 # A residual this many times the first is past any growth that could still turn back.
 DIVERGED = 1e30
+EXACT = "The equations hold exactly."
 
 
 class LinearJudge(Judge):
@@ -23,19 +23,17 @@ class LinearJudge(Judge):
     If b = 0, the residual at the start stands in for ‖b‖₂.
     """
 
+    exhausted = (
+        "Q is not positive definite along a search direction, or rounding hides that "
+        "it is. Use optlib.lstsq, or rescale Q and b and raise tol."
+    )
+
     def __init__(
-        self,
-        times: Callable[[Vector], Vector],
-        b: Vector,
-        tol: float,
-        *,
-        latest_is_best: bool = False,
+        self, times: Function, b: Vector, tol: float, *, latest_is_best: bool = False
     ) -> None:
         self.times, self.b, self.latest_is_best = times, b, latest_is_best
         self.tol = as_positive("tol", tol)
-        self._unit = norm(b)
-        self._first = math.nan
-        self._failed_checks = 0
+        self._unit, self._first, self._failed_checks = norm(b), math.nan, 0
 
     def residual(self, x: Vector) -> Vector:
         return self.b - self.times(x)
@@ -55,7 +53,10 @@ class LinearJudge(Judge):
             message = "The product A x is NaN or infinite. Check A, and rescale it."
             return Stop(Status.NON_FINITE, message)
         if length <= self.tol * self._unit:
-            return self._converged(length)
+            against = "b" if self.b.any() else "the first residual"
+            ratio = length / (self._unit or 1.0)
+            message = f"The residual is {ratio:.1e} times as long as {against}."
+            return Stop(Status.CONVERGED, message if length else EXACT)
         if length > DIVERGED * self._first:
             message = "The iteration diverges on this matrix. Use optlib.lstsq."
             return Stop(Status.STALLED, message)
@@ -66,20 +67,8 @@ class LinearJudge(Judge):
             )
         return None
 
-    def is_better(self, point: Iterate, best: Iterate) -> bool:
-        return point.optimality <= best.optimality
-
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
         if stop.status is Status.CONVERGED:
             return {}
         length = norm(self.residual(point.x))
         return {"fun": length, "optimality": length}
-
-    def _converged(self, length: float) -> Stop:
-        if length == 0:
-            return Stop(Status.CONVERGED, "The equations hold exactly.")
-        against = "b" if self.b.any() else "the first residual"
-        message = (
-            f"The residual is {length / self._unit:.1e} times as long as {against}."
-        )
-        return Stop(Status.CONVERGED, message)

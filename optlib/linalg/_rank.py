@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from optlib.core._arrays import EPS, Matrix, Vector, norm
+from optlib.core._arrays import EPS, Matrix, Vector, norm, svd
 from optlib.core._checks import as_number
 
 # Columns whose sizes differ by less than this can be factored without special care.
@@ -82,10 +82,7 @@ def as_rtol(value: Any) -> float:
 
 def _truncate(A: Matrix, rows: Vector, columns: Vector, rtol: float) -> ScaledSVD:
     S = A / columns / rows[:, None]
-    try:
-        U, s, Vt = np.linalg.svd(S, full_matrices=False)
-    except np.linalg.LinAlgError:  # The slower driver converges where this does not.
-        U, s, Vt = scipy.linalg.svd(S, full_matrices=False, lapack_driver="gesvd")
+    U, s, Vt = svd(S)
     largest = s.max(initial=0.0)
     r = np.count_nonzero(s > rtol * largest)
     noise = min(rtol, _rounding(A)) * largest
@@ -139,9 +136,8 @@ def _staircase(G: Matrix, sizes: Vector, noise: float) -> tuple[Matrix, Matrix, 
     for k in range(r):
         left = np.sqrt(np.einsum("ij,ij->j", T[k:, k:n], T[k:, k:n]))
         blur = noise * np.sqrt(1 + np.einsum("ij,ij->j", W[:k, k:], W[:k, k:]))
-        for i in np.flatnonzero((left <= blur) & ~dependent[k:]):
-            if dependent.sum() < n - r:
-                dependent[k + i], left[i], T[k:, k + i] = True, 0.0, 0.0
+        i = np.flatnonzero((left <= blur) & ~dependent[k:])[: n - r - dependent.sum()]
+        dependent[k + i], left[i], T[k:, k + i] = True, 0.0, 0.0
         j = k + int(np.argmax(left * sizes[order[k:]]))
         for array in (T, W, order, dependent):
             array[..., [k, j]] = array[..., [j, k]]

@@ -6,10 +6,9 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from optlib.core._arrays import Matrix, Vector
-from optlib.core._checks import as_matrix, as_number, as_vector, choose
-from optlib.core._driver import Callback, Iterates, drive
-from optlib.core._method import solves_with
-from optlib.core._result import Result
+from optlib.core._checks import as_number, as_square, as_vector, choose
+from optlib.core._driver import Iterates, Run
+from optlib.core._method import solver, solves_with
 from optlib.linalg._judge import LinearJudge
 
 METHODS = ("jacobi", "gauss-seidel", "relaxation")
@@ -27,20 +26,13 @@ def splitting_steps(A: Matrix, b: Vector, x: Vector, K: Matrix) -> Iterates:
     """Correct x as if the matrix were K."""
     while True:
         yield x
-        x = x + solve_triangular(K, b - A @ x, lower=True, check_finite=False)
+        r = b - A @ x  # 1. The residual. The driver stops when it is small.
+        x = x + solve_triangular(K, r, lower=True)  # 2. Solve K d = r, and move.
 
 
 @solves_with(easy_part, splitting_steps)
-def jacobi(
-    A: Any,
-    b: Any,
-    x0: Any = None,
-    *,
-    tol: float = 1e-10,
-    maxiter: int = 10_000,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+@solver
+def jacobi(A: Any, b: Any, x0: Any = None, *, tol: float = 1e-10) -> Run:
     """Solve Ax = b by solving each equation for its own unknown, all at once.
 
     It converges if the diagonal of A strictly dominates every row.
@@ -57,7 +49,7 @@ def jacobi(
     tol : float
         Success is ‖b − Ax‖₂ ≤ tol ‖b‖₂.
     maxiter, history, callback
-        As in `optlib.core.minimizer`.
+        As in `optlib.core.minimizer`. By default `maxiter` is 10,000.
 
     Returns
     -------
@@ -69,20 +61,12 @@ def jacobi(
     >>> jacobi([[2, -1], [-1, 2]], [0, 3]).x.round(8)
     array([1., 2.])
     """
-    return _solve("jacobi", 1.0, A, b, x0, tol, maxiter, history, callback)
+    return _solve("jacobi", 1.0, A, b, x0, tol)
 
 
 @solves_with(easy_part, splitting_steps)
-def gauss_seidel(
-    A: Any,
-    b: Any,
-    x0: Any = None,
-    *,
-    tol: float = 1e-10,
-    maxiter: int = 10_000,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+@solver
+def gauss_seidel(A: Any, b: Any, x0: Any = None, *, tol: float = 1e-10) -> Run:
     """Solve Ax = b like `jacobi`, but use each new value as soon as it is known.
 
     It converges if the diagonal of A strictly dominates every row, and also if A is
@@ -93,21 +77,14 @@ def gauss_seidel(
     >>> gauss_seidel([[2, -1], [-1, 2]], [0, 3]).x.round(8)
     array([1., 2.])
     """
-    return _solve("gauss-seidel", 1.0, A, b, x0, tol, maxiter, history, callback)
+    return _solve("gauss-seidel", 1.0, A, b, x0, tol)
 
 
 @solves_with(easy_part, splitting_steps)
+@solver
 def relaxation(
-    A: Any,
-    b: Any,
-    x0: Any = None,
-    *,
-    omega: float,
-    tol: float = 1e-10,
-    maxiter: int = 10_000,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+    A: Any, b: Any, x0: Any = None, *, omega: float, tol: float = 1e-10
+) -> Run:
     """Solve Ax = b like `gauss_seidel`, but multiply every correction by `omega`.
 
     `omega` lies strictly between 0 and 2, as no other value can converge. Any of
@@ -119,7 +96,7 @@ def relaxation(
     >>> relaxation([[2, -1], [-1, 2]], [0, 3], omega=1.07).x.round(8)
     array([1., 2.])
     """
-    return _solve("relaxation", omega, A, b, x0, tol, maxiter, history, callback)
+    return _solve("relaxation", omega, A, b, x0, tol)
 
 
 def iteration_matrix(A: Any, method: str, *, omega: float = 1.0) -> Matrix:
@@ -178,7 +155,7 @@ def contraction_factors(M: Any) -> ContractionFactors:
     >>> [round(factor, 3) for factor in contraction_factors([[0, 0.5], [0.5, 0]])]
     [0.5, 0.5, 0.707, 0.5]
     """
-    M = _as_square("M", M)
+    M = as_square("M", M)
     return ContractionFactors(
         spectral_radius=float(np.abs(np.linalg.eigvals(M)).max()),
         induced=float(np.linalg.norm(M, 2)),
@@ -187,33 +164,16 @@ def contraction_factors(M: Any) -> ContractionFactors:
     )
 
 
-def _solve(
-    method: str,
-    omega: float,
-    A: Any,
-    b: Any,
-    x0: Any,
-    tol: float,
-    maxiter: int,
-    history: bool,
-    callback: Callback | None,
-) -> Result:
+def _solve(method: str, omega: float, A: Any, b: Any, x0: Any, tol: float) -> Run:
     A, K = _split(A, method, omega)
     b = as_vector("b", b, len(A))
     x = np.zeros_like(b) if x0 is None else as_vector("x0", x0, len(A))
-    return drive(
-        splitting_steps(A, b, x, K),
-        LinearJudge(A.dot, b, tol),
-        name=method.replace("-", "_"),
-        maxiter=maxiter,
-        history=history,
-        callback=callback,
-    )
+    return Run(splitting_steps(A, b, x, K), LinearJudge(A.dot, b, tol), 10_000)
 
 
 def _split(A: Any, method: str, omega: float) -> tuple[Matrix, Matrix]:
     """A, checked, and its easy part."""
-    A, omega = _as_square("A", A), as_number("omega", omega)
+    A, omega = as_square("A", A), as_number("omega", omega)
     if method != "relaxation" and omega != 1:
         raise ValueError(f"omega is {omega}, but {method} has none; use 'relaxation'")
     if not 0 < omega < 2:
@@ -225,10 +185,3 @@ def _split(A: Any, method: str, omega: float) -> tuple[Matrix, Matrix]:
             "equations, or use optlib.lstsq"
         )
     return A, easy_part(A, method, omega)
-
-
-def _as_square(name: str, value: Any) -> Matrix:
-    A = as_matrix(name, value)
-    if A.shape[0] != A.shape[1] or A.size == 0:
-        raise ValueError(f"{name} has shape {A.shape}; expected a square matrix")
-    return A

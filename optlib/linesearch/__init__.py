@@ -1,7 +1,9 @@
 """Minimization in one variable, and rules for the length of a step."""
 
-from optlib.linesearch._armijo import armijo, backtracking, goldstein
-from optlib.linesearch._criteria import (
+from optlib.linesearch._armijo import (
+    armijo,
+    backtracking,
+    goldstein,
     passes_armijo,
     passes_goldstein,
     passes_percentage,

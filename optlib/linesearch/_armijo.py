@@ -1,20 +1,55 @@
-"""Inexact line searches that compare values of φ with a sloping line."""
+"""Armijo's and Goldstein's searches, and four tests of the length of a step."""
 
 import math
+from typing import Any
 
-from optlib.core._functions import Line
-from optlib.linesearch._criteria import below_line
+from optlib.core import Line
+from optlib.core._checks import as_between
+from optlib.core._method import solves_with
 from optlib.linesearch._safeguards import (
     MAX_TRIALS,
-    check_between,
     check_start,
-    geometric,
     no_decrease,
     resolution,
+    rise,
     visible,
 )
 
 
+def backtracking_step(phi: Any, a: float, epsilon: float, shrink: float) -> float:
+    """Shrink the step until φ is below the line φ(0) + ε φ′(0) a."""
+    while phi(a) > phi.value0 + epsilon * phi.slope0 * a:  # 2. Shrink.
+        a *= shrink
+    return a
+
+
+def armijo_step(
+    phi: Any, a: float, epsilon: float, grow: float, shrink: float
+) -> float:
+    """Expand the step until φ is above the line φ(0) + ε φ′(0) a, and backtrack."""
+    while phi(a) <= phi.value0 + epsilon * phi.slope0 * a:  # 1. Expand.
+        a *= grow
+    return backtracking_step(phi, a, epsilon, shrink)
+
+
+class _Rise:
+    """φ(a) − φ(0), for a search that must end even if no step lowers φ."""
+
+    def __init__(self, phi: Line, a: float, epsilon: float, shrink: float) -> None:
+        check_start(phi, a)
+        as_between("epsilon", epsilon, 0, 1)
+        as_between("shrink", shrink, 0, 1)
+        self._phi, self._trials, self.value0, self.slope0 = phi, 0, 0.0, phi.slope0
+
+    def __call__(self, a: float) -> float:
+        self._trials += 1
+        too_short = self._trials > 1 and not a > resolution(self._phi)
+        if too_short or self._trials > 2 * MAX_TRIALS:
+            raise no_decrease()
+        return change if (change := rise(self._phi, a)) < 0 else math.inf
+
+
+@solves_with(backtracking_step)
 def backtracking(
     phi: Line, a: float = 1.0, *, epsilon: float = 1e-4, shrink: float = 0.5
 ) -> float:
@@ -42,15 +77,10 @@ def backtracking(
     >>> backtracking(phi, 10.0)
     1.25
     """
-    check_start(phi, a)
-    check_between("epsilon", epsilon, 0, 1)
-    check_between("shrink", shrink, 0, 1)
-    for trial in geometric(phi, a, shrink):
-        if below_line(phi, trial, epsilon):
-            return trial
-    raise no_decrease()
+    return backtracking_step(_Rise(phi, a, epsilon, shrink), a, epsilon, shrink)
 
 
+@solves_with(armijo_step)
 def armijo(
     phi: Line,
     a: float = 1.0,
@@ -83,13 +113,8 @@ def armijo(
     >>> round(armijo(phi), 6)  # 1.5³ × 0.8
     2.7
     """
-    check_start(phi, a)
-    check_between("epsilon", epsilon, 0, 1)
-    check_between("grow", grow, 1, math.inf)
-    for trial in geometric(phi, visible(phi, a), grow):
-        if not below_line(phi, trial, epsilon):
-            break
-    return backtracking(phi, trial, epsilon=epsilon, shrink=shrink)
+    guarded, grow = _Rise(phi, a, epsilon, shrink), as_between("grow", grow, 1)
+    return armijo_step(guarded, visible(phi, a), epsilon, grow, shrink)
 
 
 def goldstein(phi: Line, a: float = 1.0, *, epsilon: float = 0.2) -> float:
@@ -113,7 +138,7 @@ def goldstein(phi: Line, a: float = 1.0, *, epsilon: float = 0.2) -> float:
     4.0
     """
     check_start(phi, a)
-    check_between("epsilon", epsilon, 0, 0.5)
+    as_between("epsilon", epsilon, 0, 0.5)
     low, high, a = 0.0, math.inf, visible(phi, a)
     for _ in range(MAX_TRIALS):
         if not below_line(phi, a, epsilon):
@@ -128,3 +153,76 @@ def goldstein(phi: Line, a: float = 1.0, *, epsilon: float = 0.2) -> float:
     if low == 0:
         raise no_decrease()
     return low  # φ jumps, or its domain ends, before the step is long enough.
+
+
+def below_line(phi: Line, a: float, epsilon: float) -> bool:
+    """Whether φ(a) ≤ φ(0) + ε φ′(0) a: the step earns ε of the decrease promised."""
+    change = rise(phi, a)
+    return change < 0 and change <= epsilon * phi.slope0 * a
+
+
+def passes_percentage(phi: Line, a: float, *, fraction: float = 0.1) -> bool:
+    """Whether the step `a` is within `fraction` of a minimizer a* of φ.
+
+    ``|a − a*| ≤ c a*`` says that a* lies between a/(1 + c) and a/(1 − c), and the
+    signs of φ′ at those two points show it without finding a*.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from optlib.core import Objective
+    >>> phi = Objective(lambda x: (x[0] - 1) ** 2, [0]).along(np.zeros(1), np.ones(1))
+    >>> [passes_percentage(phi, a) for a in (0.85, 0.95, 1.05, 1.15)]
+    [False, True, True, False]
+    """
+    as_between("fraction", fraction, 0, 1)
+    shortest, longest = a / (1 + fraction), a / (1 - fraction)
+    return phi(longest) < math.inf and phi.slope(shortest) <= 0 <= phi.slope(longest)
+
+
+def passes_armijo(
+    phi: Line, a: float, *, epsilon: float = 0.2, factor: float = 2.0
+) -> bool:
+    """Whether φ is below the line φ(0) + ε φ′(0) a at `a`, and above it at factor·a.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from optlib.core import Objective
+    >>> phi = Objective(lambda x: (x[0] - 1) ** 2, [0]).along(np.zeros(1), np.ones(1))
+    >>> [passes_armijo(phi, a) for a in (0.7, 0.9, 1.5, 1.7)]
+    [False, True, True, False]
+    """
+    as_between("epsilon", epsilon, 0, 1)
+    as_between("factor", factor, 1)
+    return below_line(phi, a, epsilon) and not below_line(phi, factor * a, epsilon)
+
+
+def passes_goldstein(phi: Line, a: float, *, epsilon: float = 0.2) -> bool:
+    """Whether φ(a) lies between the lines from φ(0) of slope ε φ′(0) and (1 − ε) φ′(0).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from optlib.core import Objective
+    >>> phi = Objective(lambda x: (x[0] - 1) ** 2, [0]).along(np.zeros(1), np.ones(1))
+    >>> [passes_goldstein(phi, a) for a in (0.3, 0.5, 1.5, 1.7)]
+    [False, True, True, False]
+    """
+    as_between("epsilon", epsilon, 0, 0.5)
+    return below_line(phi, a, epsilon) and not below_line(phi, a, 1 - epsilon)
+
+
+def passes_wolfe(phi: Line, a: float, *, epsilon: float = 0.2) -> bool:
+    """Whether φ(a) ≤ φ(0) + ε φ′(0) a and φ′(a) ≥ (1 − ε) φ′(0).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from optlib.core import Objective
+    >>> phi = Objective(lambda x: (x[0] - 1) ** 2, [0]).along(np.zeros(1), np.ones(1))
+    >>> [passes_wolfe(phi, a) for a in (0.1, 0.3, 1.5, 1.7)]
+    [False, True, True, False]
+    """
+    as_between("epsilon", epsilon, 0, 0.5)
+    return below_line(phi, a, epsilon) and phi.slope(a) >= (1 - epsilon) * phi.slope0

@@ -2,10 +2,10 @@
 
 import math
 
-from optlib.core._functions import Line
-from optlib.linesearch._interpolation import Sample, fitted_minimizer
+from optlib.core import Line
 from optlib.linesearch._safeguards import (
     MAX_TRIALS,
+    Trial,
     check_start,
     no_decrease,
     resolution,
@@ -51,14 +51,14 @@ def exact(phi: Line, a: float = 1.0, *, limit: float = math.inf) -> float:
     a = float(min(a, limit))
     for _ in range(MAX_TRIALS):
         bracket.probe(a)
-        if bracket.low.x == limit:
+        if bracket.low.a == limit:
             return float(limit)
         a = min(bracket.next_trial(), limit)
         if math.isnan(a):
             break
-    if not rise(phi, bracket.best.x) < 0:
+    if not rise(phi, bracket.best.a) < 0:
         raise no_decrease()
-    return bracket.best.x
+    return bracket.best.a
 
 
 class _Bracket:
@@ -66,7 +66,7 @@ class _Bracket:
 
     def __init__(self, phi: Line) -> None:
         self.phi = phi
-        self.low = self.best = self.other = Sample(0.0, phi.value0, phi.slope0)
+        self.low = self.best = self.other = Trial(0.0, phi.value0, phi.slope0)
         self.high = math.inf
         self.resolution = 4 * resolution(phi)
         self.noise = slope_noise(phi)
@@ -78,7 +78,7 @@ class _Bracket:
         """Evaluate φ at `a`, which becomes one end of the bracket."""
         phi = self.phi
         value = phi(a)
-        new = Sample(a, value, phi.slope(a) if value < math.inf else math.nan)
+        new = Trial(a, value, phi.slope(a) if value < math.inf else math.nan)
         # A rise that is small beside the descent so far is left for the slope to judge.
         ceiling = self.low.value + (phi.value0 - self.low.value) / 1000 + phi.rounding
         acceptable = value <= ceiling and math.isfinite(new.slope)
@@ -94,16 +94,16 @@ class _Bracket:
 
     def next_trial(self) -> float:
         """Where to look next, or NaN if `best` cannot be bettered."""
-        low, high, best = self.low.x, self.high, self.best
+        low, high, best = self.low.a, self.high, self.best
         size = max(abs(best.value), abs(self.phi.value0))
-        fit = fitted_minimizer(self.other, best, size)
-        move = abs(fit - best.x)
-        enough = PRECISION * best.x + self.resolution
-        if abs(best.slope) <= self.noise and best.x > 0 or high - low <= enough:
+        fit = _fitted_minimizer(self.other, best, size)
+        move = abs(fit - best.a)
+        enough = PRECISION * best.a + self.resolution
+        if abs(best.slope) <= self.noise and best.a > 0 or high - low <= enough:
             return math.nan
         if abs(best.slope) < -self.phi.slope0 / 100:
             # Close by, a fit that fails to flatten the slope has met its rounding.
-            close = abs(self.other.x - best.x) < 1e-5 * best.x
+            close = abs(self.other.a - best.a) < 1e-5 * best.a
             if move <= enough or (close and not self.improved):
                 return math.nan
         if not (low < fit < high and enough < move < self.moves[0] / 2):
@@ -111,15 +111,33 @@ class _Bracket:
         if high == math.inf:
             self.growth *= 2
             fit = min(fit, self.growth * low)
-        self.moves = (self.moves[1], abs(fit - best.x))
+        self.moves = (self.moves[1], abs(fit - best.a))
         return fit if low < fit < high else math.nan
 
     def _fallback(self) -> float:
         """The middle of the bracket, on a logarithmic scale if it is very wide."""
-        low, high = self.low.x, self.high
+        low, high = self.low.a, self.high
         if low == 0:
             return high / 10
         return math.sqrt(low) * math.sqrt(high) if high > 4 * low else (low + high) / 2
 
-    def _is_end(self, sample: Sample) -> bool:
-        return sample.x in (self.low.x, self.high)
+    def _is_end(self, sample: Trial) -> bool:
+        return sample.a in (self.low.a, self.high)
+
+
+def _fitted_minimizer(p: Trial, q: Trial, size: float) -> float:
+    """The local minimizer of the cubic through two trials, or NaN if there is none.
+
+    Once the rounding of a function of this `size` would spoil the values, it is the
+    zero of the secant through the slopes.
+    """
+    width, turn = q.a - p.a, q.slope - p.slope
+    if not abs(turn * width) > 1e-9 * size:
+        return q.a - width * (q.slope / turn) if turn * width > 0 else math.nan
+    bend = p.slope + q.slope - 3 * (q.value - p.value) / width
+    unit = max(abs(bend), abs(p.slope), abs(q.slope))  # So that no square overflows.
+    u, sp, sq = bend / unit, p.slope / unit, q.slope / unit
+    if not u * u > sp * sq:
+        return math.nan
+    root = math.copysign(math.sqrt(u * u - sp * sq), width)
+    return q.a - width * (sq + root - u) / (sq - sp + 2 * root or math.nan)

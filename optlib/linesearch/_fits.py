@@ -4,54 +4,65 @@ These are the pure methods, with no safeguard: fast near a minimizer, and free t
 wander from any other start. `exact` is their safeguarded combination.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
+from typing import Any
 
-from optlib.core._driver import Callback
-from optlib.core._functions import Function
-from optlib.core._method import solves_with
-from optlib.core._result import Result
-from optlib.linesearch._curve import Curve, run_on_curve
-from optlib.linesearch._interpolation import cubic_minimizer
+import numpy as np
+
+from optlib.core import Objective
+from optlib.core._checks import as_number
+from optlib.core._counted import Function
+from optlib.core._driver import Run
+from optlib.core._method import solver, solves_with
+from optlib.core._verdict import SmoothJudge
+from optlib.linesearch._safeguards import of_a_vector
 
 
-def newton_steps(f: Curve, x: float) -> Iterator[float]:
-    """Fit a parabola to the slope and the curvature at one point."""
+def newton_steps(df: Function, d2f: Function, x: float) -> Iterator[float]:
+    """Fit a parabola to f′ and f″ at one point."""
     while True:
         yield x
-        x = x - f.slope(x) / f.curvature(x)
+        x = x - df(x) / d2f(x)
 
 
-def false_position_steps(f: Curve, old: float, x: float) -> Iterator[float]:
-    """Fit a parabola to the slopes at the last two points."""
+def false_position_steps(df: Function, old: float, x: float) -> Iterator[float]:
+    """Fit a parabola to f′ at the last two points."""
     yield old
     while True:
         yield x
-        curvature = (f.slope(x) - f.slope(old)) / (x - old)
-        old, x = x, x - f.slope(x) / curvature
+        curvature = (df(x) - df(old)) / (x - old)
+        old, x = x, x - df(x) / curvature
 
 
-def quadratic_steps(f: Curve, older: float, old: float, x: float) -> Iterator[float]:
-    """Fit a parabola to the values at the last three points."""
+def quadratic_steps(f: Function, older: float, old: float, x: float) -> Iterator[float]:
+    """Fit a parabola to f at the last three points."""
     yield from (older, old)
     while True:
         yield x
         before = (f(old) - f(older)) / (old - older)
         slope = (f(x) - f(old)) / (x - old)  # The parabola's, midway from old to x.
         curvature = 2 * (slope - before) / (x - older)
-        lowest = (old + x) / 2 - slope / curvature if curvature > 0 else math.nan
-        older, old, x = old, x, lowest
+        if not curvature > 0:
+            return  # The parabola has no minimum.
+        older, old, x = old, x, (old + x) / 2 - slope / curvature
 
 
-def cubic_steps(f: Curve, old: float, x: float) -> Iterator[float]:
-    """Fit a cubic to the values and the slopes at the last two points."""
+def cubic_steps(f: Function, df: Function, old: float, x: float) -> Iterator[float]:
+    """Fit a cubic to f and f′ at the last two points."""
     yield old
     while True:
         yield x
-        old, x = x, cubic_minimizer(f.sample(old), f.sample(x))
+        u = df(old) + df(x) - 3 * (f(x) - f(old)) / (x - old)
+        if not u**2 > df(old) * df(x):
+            return  # The cubic has no local minimum.
+        v = np.sign(x - old) * np.sqrt(u**2 - df(old) * df(x))
+        old, x = x, x - (x - old) * (df(x) + v - u) / (df(x) - df(old) + 2 * v)
 
 
 @solves_with(newton_steps)
+@solver
 def newton(
     fun: Function,
     x0: float,
@@ -59,9 +70,7 @@ def newton(
     jac: Function | None = None,
     hess: Function | None = None,
     tol: float | None = None,
-    maxiter: int = 100,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Minimize a function of one variable by Newton's method, of order 2.
 
     It seeks a zero of the slope, and so finds a maximum as readily as a minimum. The
@@ -76,27 +85,19 @@ def newton(
     jac, hess : callable, optional
         The first and the second derivative. By default, finite differences.
     tol, maxiter, callback
-        As in `optlib.core.minimizer`.
+        As in `optlib.core.minimizer`. By default `maxiter` is 100.
 
     Examples
     --------
     >>> newton(math.cos, 2.5, jac=lambda x: -math.sin(x)).x.round(6)
     array([3.141593])
     """
-    return run_on_curve(
-        "newton",
-        newton_steps,
-        fun,
-        {"x0": x0},
-        jac=jac,
-        hess=hess,
-        tol=tol,
-        maxiter=maxiter,
-        callback=callback,
-    )
+    f = _Curve(fun, jac, hess, x0=x0)
+    return f.run(newton_steps(f.slope, f.curvature, *f.starts), tol)
 
 
 @solves_with(false_position_steps)
+@solver
 def false_position(
     fun: Function,
     x0: float,
@@ -104,9 +105,7 @@ def false_position(
     *,
     jac: Function | None = None,
     tol: float | None = None,
-    maxiter: int = 100,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Minimize a function of one variable by the secant method, of order 1.618.
 
     The two starts need not enclose the minimizer, and are the first two entries of
@@ -117,19 +116,12 @@ def false_position(
     >>> false_position(math.cos, 2, 4, jac=lambda x: -math.sin(x)).x.round(6)
     array([3.141593])
     """
-    return run_on_curve(
-        "false_position",
-        false_position_steps,
-        fun,
-        {"x0": x0, "x1": x1},
-        jac=jac,
-        tol=tol,
-        maxiter=maxiter,
-        callback=callback,
-    )
+    f = _Curve(fun, jac, x0=x0, x1=x1)
+    return f.run(false_position_steps(f.slope, *f.starts), tol)
 
 
 @solves_with(quadratic_steps)
+@solver
 def quadratic_fit(
     fun: Function,
     x0: float,
@@ -138,9 +130,7 @@ def quadratic_fit(
     *,
     jac: Function | None = None,
     tol: float | None = None,
-    maxiter: int = 100,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Minimize a function of one variable from its values alone, with order 1.32.
 
     The three starts are the first three entries of the history. The other arguments
@@ -151,19 +141,12 @@ def quadratic_fit(
     >>> quadratic_fit(math.cos, 2, 4, 3).x.round(5)
     array([3.14159])
     """
-    return run_on_curve(
-        "quadratic_fit",
-        quadratic_steps,
-        fun,
-        {"x0": x0, "x1": x1, "x2": x2},
-        jac=jac,
-        tol=tol,
-        maxiter=maxiter,
-        callback=callback,
-    )
+    f = _Curve(fun, jac, x0=x0, x1=x1, x2=x2)
+    return f.run(quadratic_steps(f, *f.starts), tol)
 
 
 @solves_with(cubic_steps)
+@solver
 def cubic_fit(
     fun: Function,
     x0: float,
@@ -171,9 +154,7 @@ def cubic_fit(
     *,
     jac: Function | None = None,
     tol: float | None = None,
-    maxiter: int = 100,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Minimize a function of one variable from its values and slopes, with order 2.
 
     The two starts are the first two entries of the history. The other arguments are
@@ -184,13 +165,42 @@ def cubic_fit(
     >>> cubic_fit(math.cos, 2, 4, jac=lambda x: -math.sin(x)).x.round(6)
     array([3.141593])
     """
-    return run_on_curve(
-        "cubic_fit",
-        cubic_steps,
-        fun,
-        {"x0": x0, "x1": x1},
-        jac=jac,
-        tol=tol,
-        maxiter=maxiter,
-        callback=callback,
-    )
+    f = _Curve(fun, jac, x0=x0, x1=x1)
+    return f.run(cubic_steps(f, f.slope, *f.starts), tol)
+
+
+class _Curve:
+    """f(x), f.slope(x) and f.curvature(x) for a number x.
+
+    The answers are NumPy numbers, so a division by zero gives infinity, which ends
+    the run, and not an exception.
+    """
+
+    def __init__(self, fun: Function, jac: Any, hess: Any = None, **x: float) -> None:
+        self.starts = [as_number(name, start) for name, start in x.items()]
+        if len(set(self.starts)) < len(x):
+            names = ", ".join(x)
+            raise ValueError(f"{names} are {self.starts}; expected different points")
+        self._x0 = np.array([max(self.starts, key=abs)])
+        jac = None if jac is None else of_a_vector("jac", jac)
+        hess = None if hess is None else of_a_vector("hess", hess)
+        self._f = Objective(of_a_vector("fun", fun), self._x0, jac=jac, hess=hess)
+
+    def __call__(self, x: float) -> float:
+        return np.float64(self._f(np.array([x])))
+
+    def slope(self, x: float) -> float:
+        return self._f.gradient(np.array([x]))[0]
+
+    def curvature(self, x: float) -> float:
+        return self._f.hessian(np.array([x]))[0, 0]
+
+    def run(self, points: Iterator[float], tol: float | None) -> Run:
+        """The points, while they are finite, under the judge of smooth problems."""
+        judge = SmoothJudge(self._f, self._x0, tol)
+        judge.exhausted = (
+            "The fitted polynomial has no minimum. Start closer to a minimizer, or "
+            "use golden_section."
+        )
+        finite = itertools.takewhile(math.isfinite, points)
+        return Run((np.array([x]) for x in finite), judge, 100)

@@ -1,17 +1,19 @@
 """Fibonacci and golden section search, which need only values on an interval."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from optlib.core._checks import as_count, as_number, check_size
-from optlib.core._driver import Callback, drive
-from optlib.core._method import solves_with
-from optlib.core._result import Result
-from optlib.linesearch._bracket_judge import BracketJudge, Measurements
-from optlib.linesearch._safeguards import check_between
+from optlib.core import Iterate, Objective, Status, Stop
+from optlib.core._arrays import EPS
+from optlib.core._checks import as_between, as_count, as_number, check_size
+from optlib.core._counted import Function
+from optlib.core._driver import Judge, Run
+from optlib.core._method import solver, solves_with
+from optlib.core._objective import non_finite, unbounded
+from optlib.linesearch._safeguards import of_a_vector
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 # Either search has then shrunk its interval by 1e-41.
@@ -19,17 +21,18 @@ MAX_EVALUATIONS = 200
 
 
 def section_steps(
-    f: Callable[[float], float], low: float, high: float, ratios: Sequence[float]
+    f: Function, low: float, high: float, ratios: Sequence[float]
 ) -> Iterator[float]:
     """Compare two inner points, keep the lower, and cut the interval at the other."""
     x = high - ratios[0] * (high - low)
+    f_x = f(x)
     yield x
-    for ratio in ratios:
-        reach = ratio * (high - low)
-        other = low + reach if x < (low + high) / 2 else high - reach  # Mirrors x.
-        if f(other) < f(x):  # f(x) is remembered, so this is one new evaluation.
-            x, other = other, x
-        low, high = (low, other) if x < other else (other, high)
+    for tau in ratios:
+        reach = tau * (high - low)
+        y = low + reach if x < (low + high) / 2 else high - reach  # 1. The other point.
+        if (f_y := f(y)) < f_x:  # 2. Call the lower one x, and cut beyond the higher.
+            x, y, f_x = y, x, f_y
+        low, high = (low, y) if x < y else (y, high)
         yield x
 
 
@@ -43,14 +46,8 @@ def fibonacci_ratios(evaluations: int) -> list[float]:
 
 
 @solves_with(section_steps)
-def golden_section(
-    fun: Callable[[float], Any],
-    low: float,
-    high: float,
-    *,
-    tol: float = 1e-6,
-    callback: Callback | None = None,
-) -> Result:
+@solver
+def golden_section(fun: Function, low: float, high: float, *, tol: float = 1e-6) -> Run:
     """Minimize a function on an interval, which each evaluation shrinks by 0.618.
 
     If `fun` is continuous, the last bracket holds a local minimizer on the interval,
@@ -82,20 +79,14 @@ def golden_section(
     >>> result.x.round(4), result.nfev
     (array([3.1416]), 30)
     """
-    check_between("tol", tol, 0, 1)
+    as_between("tol", tol, 0, 1)
     ratios = [GOLDEN] * (MAX_EVALUATIONS - 1)
-    return _search("golden_section", fun, low, high, ratios, tol, 0, callback)
+    return _search(fun, low, high, ratios, tol, 0)
 
 
 @solves_with(section_steps, fibonacci_ratios)
-def fibonacci(
-    fun: Callable[[float], Any],
-    low: float,
-    high: float,
-    *,
-    evaluations: int = 30,
-    callback: Callback | None = None,
-) -> Result:
+@solver
+def fibonacci(fun: Function, low: float, high: float, *, evaluations: int = 30) -> Run:
     """Minimize a function on an interval, with a number of evaluations set in advance.
 
     N evaluations shrink the interval by the Fibonacci number F(N), less 1 %, where
@@ -124,27 +115,72 @@ def fibonacci(
     ratios = fibonacci_ratios(count)
     # If the last two values tie, the bracket stays as it was: twice as long.
     tol = 2 * math.prod(ratios)
-    return _search("fibonacci", fun, low, high, ratios, tol, count, callback)
+    return _search(fun, low, high, ratios, tol, count)
 
 
 def _search(
-    name: str,
-    fun: Callable[[float], Any],
-    low: float,
-    high: float,
-    ratios: Sequence[float],
-    tol: float,
-    least: int,
-    callback: Callback | None,
-) -> Result:
+    fun: Function, low: float, high: float, ratios: list[float], tol: float, least: int
+) -> Run:
     low, high = as_number("low", low), as_number("high", high)
     if not 0 < high - low < math.inf:
         raise ValueError(f"low is {low} and high is {high}; expected low < high")
-    f = Measurements(fun, low, high)
-    return drive(
-        (np.array([x]) for x in section_steps(f, low, high, ratios)),
-        BracketJudge(f, tol * (high - low), least),
-        name=name,
-        maxiter=MAX_EVALUATIONS,
-        callback=callback,
+    judge = BracketJudge(fun, low, high, tol * (high - low), least)
+    points = section_steps(judge.value, low, high, ratios)
+    return Run((np.array([x]) for x in points), judge, MAX_EVALUATIONS)
+
+
+class BracketJudge(Judge):
+    """Builds the bracket from the values seen, and never takes the method's word.
+
+    It asks for a bracket no longer than `length`, after at least `least` points.
+    """
+
+    exhausted = (
+        "The last values of fun are equal but for rounding. Ask for less accuracy, or "
+        "use a method with derivatives."
     )
+
+    def __init__(
+        self, fun: Function, low: float, high: float, length: float, least: int
+    ) -> None:
+        self.f = Objective(of_a_vector("fun", fun), [low])
+        self.low, self.high, self.length, self.least = low, high, length, least
+        self._values: dict[float, float] = {}
+        self._points = 0
+
+    def value(self, x: float) -> float:
+        """f(x), or +∞ where f is undefined."""
+        if x not in self._values:
+            value = self.f.sample(np.array([x]))
+            self._values[x] = math.inf if math.isnan(value) else value
+        return self._values[x]
+
+    def measure(self, point: Iterate) -> None:
+        """Find the nearest points, or ends, at which f is higher beyond doubt."""
+        x = float(point.x[0])
+        point.fun = self.value(x)
+        ceiling = point.fun + 8 * EPS * abs(point.fun)
+        higher = [t for t, value in self._values.items() if value > ceiling]
+        low = max((t for t in higher if t < x), default=self.low)
+        high = min((t for t in higher if t > x), default=self.high)
+        point.optimality, point.notes["bracket"] = high - low, np.array([low, high])
+        self._points += 1
+
+    def verdict(self, point: Iterate) -> Stop | None:
+        if point.fun == -math.inf:
+            return unbounded(point.x, point.fun)
+        if point.fun == math.inf:
+            return non_finite("fun", point.x) if self._points > 1 else None
+        if point.optimality > self.length or self._points < self.least:
+            return None
+        low, high = point.notes["bracket"]
+        at_end = low == self.low or high == self.high
+        return Stop(
+            Status.CONVERGED,
+            f"Values alone place a local minimizer in [{low:.9g}, {high:.9g}]."
+            + (" It may be the end of the interval." if at_end else ""),
+        )
+
+    def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
+        details = {"bracket": point.notes["bracket"].copy()}
+        return {"nfev": self.f.nfev, "details": details}

@@ -1,20 +1,12 @@
 """A line search that meets the strong Wolfe conditions."""
 
 import math
-from dataclasses import dataclass
 
+from optlib.core import Line
 from optlib.core._arrays import EPS
-from optlib.core._functions import Line
-from optlib.linesearch._safeguards import check_start, no_decrease
+from optlib.linesearch._safeguards import Trial, check_start, no_decrease
 
 MAX_TRIALS = 80
-
-
-@dataclass(slots=True)
-class _Trial:
-    a: float
-    value: float
-    slope: float  # NaN where the step was too long to be worth a gradient.
 
 
 def wolfe(
@@ -47,9 +39,12 @@ def wolfe(
     3.0
     """
     if not 0 < decrease < curvature < 1:
-        raise _out_of_order(decrease, curvature)
+        raise ValueError(
+            f"decrease is {decrease!r} and curvature is {curvature!r}; "
+            "expected 0 < decrease < curvature < 1"
+        )
     check_start(phi, a)
-    low, high = _Trial(0.0, phi.value0, phi.slope0), None
+    low, high = Trial(0.0, phi.value0, phi.slope0), None
     for tried in range(MAX_TRIALS):
         value, previous = phi(a), low
         enough = value <= phi.value0 + decrease * a * phi.slope0 and value < low.value
@@ -57,9 +52,9 @@ def wolfe(
         if abs(slope) <= -curvature * phi.slope0:
             return a
         if not math.isfinite(slope):  # Too far.
-            high = _Trial(a, value, math.nan)
+            high = Trial(a, value, math.nan)
         else:  # The best so far. A good step lies downhill from it.
-            low = _Trial(a, value, slope)
+            low = Trial(a, value, slope)
             if slope * (a - previous.a) > 0:
                 high = previous
         if high is None:
@@ -78,13 +73,6 @@ def tight_wolfe(phi: Line, a: float = 1.0) -> float:
     return wolfe(phi, a, curvature=0.1)
 
 
-def _out_of_order(decrease: float, curvature: float) -> ValueError:
-    return ValueError(
-        f"decrease is {decrease!r} and curvature is {curvature!r}; "
-        "expected 0 < decrease < curvature < 1"
-    )
-
-
 def _lost_in_rounding(phi: Line, value: float) -> bool:
     """Whether `value` is too close to φ(0) to overrule a slope.
 
@@ -94,7 +82,7 @@ def _lost_in_rounding(phi: Line, value: float) -> bool:
     return abs(value - phi.value0) <= doubt * phi.rounding
 
 
-def _can_divide(phi: Line, low: _Trial, high: _Trial, tried: int) -> bool:
+def _can_divide(phi: Line, low: Trial, high: Trial, tried: int) -> bool:
     """Whether the interval still holds points that differ from its ends."""
     width = abs(high.a - low.a)
     if width <= 1e-6 * low.a:
@@ -102,7 +90,7 @@ def _can_divide(phi: Line, low: _Trial, high: _Trial, tried: int) -> bool:
     return tried < 3 or bool((width * abs(phi.d) > EPS * abs(phi.x)).any())
 
 
-def _beyond(previous: _Trial, low: _Trial, tried: int) -> float:
+def _beyond(previous: Trial, low: Trial, tried: int) -> float:
     """Where the slope, extrapolated, vanishes. The limit on growth itself grows."""
     gained = low.slope - previous.slope
     ahead = -low.slope * (low.a - previous.a) / gained if gained > 0 else math.inf
@@ -110,7 +98,7 @@ def _beyond(previous: _Trial, low: _Trial, tried: int) -> float:
     return min(max(low.a + ahead, 1.1 * low.a), most, 1e300)
 
 
-def _between(low: _Trial, high: _Trial) -> float:
+def _between(low: Trial, high: Trial) -> float:
     """The minimizer of the cubic or parabola through both ends, kept off them.
 
     A parabola through a value far up a steep wall falls well short of the minimizer,

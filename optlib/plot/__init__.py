@@ -8,10 +8,8 @@ except ImportError as error:
         f"optlib.plot needs {error.name}. From a checkout of the book, "
         'run: pip install ".[plot]"'
     ) from error
-
 from optlib.plot._display import show, table
-from optlib.plot._ellipsoid import ellipsoid_scene
-from optlib.plot._figures import arrow, contours, convergence, paths
+from optlib.plot._figures import arrow, contours, convergence, ellipsoid_scene, paths
 from optlib.plot._listing import listing
 from optlib.plot._slider import Knob, slider
 from optlib.plot._style import COLORS, color, use_style

@@ -12,8 +12,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from optlib.core._checks import check_size
-from optlib.plot._display import Shown
-from optlib.plot._images import SHOWN_DPI, data_uri, mode
+from optlib.plot._display import SHOWN_DPI, Shown, data_uri, mode
 from optlib.plot._stage import Stage
 
 MAX_STORED_FRAMES = 200

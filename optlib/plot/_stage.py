@@ -13,7 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from optlib.plot._images import DPI, encode
+from optlib.plot._display import DPI, encode
 from optlib.plot._style import STYLE
 
 

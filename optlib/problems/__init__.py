@@ -1,15 +1,20 @@
 """The example problems of the two courses. Each call makes a fresh copy."""
 
-from optlib.problems._chain import HangingChain, hanging_chain
-from optlib.problems._control import double_integrator, pendulum
 from optlib.problems._deal_grove import DealGrove, deal_grove
-from optlib.problems._ellipsoid import EllipsoidProblem, ellipsoid_projection
-from optlib.problems._unconstrained import (
+from optlib.problems._examples import (
+    EllipsoidProblem,
     Problem,
     cubic,
+    ellipsoid_projection,
     quadratic,
     quartic,
     rosenbrock,
+)
+from optlib.problems._mechanics import (
+    HangingChain,
+    double_integrator,
+    hanging_chain,
+    pendulum,
 )
 
 __all__ = [

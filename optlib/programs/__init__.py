@@ -1,16 +1,15 @@
 """Linear and quadratic programs."""
 
-from optlib.programs._active_set import active_set
+from optlib.programs._active_set import active_set, textbook_active_set
 from optlib.programs._calls import linprog, solve_qp
-from optlib.programs._central_path import central_path, log_barrier
 from optlib.programs._duals import dual_lp, dual_qp
 from optlib.programs._enumeration import (
     enumerate_active_sets,
     equality_qp,
     extreme_points,
 )
-from optlib.programs._interior_point import interior_point
-from optlib.programs._simplex import simplex
+from optlib.programs._interior_point import central_path, interior_point, log_barrier
+from optlib.programs._simplex import simplex, textbook_simplex
 
 __all__ = [
     "active_set",
@@ -25,4 +24,6 @@ __all__ = [
     "log_barrier",
     "simplex",
     "solve_qp",
+    "textbook_active_set",
+    "textbook_simplex",
 ]

@@ -1,21 +1,76 @@
 """The primal active-set method for convex quadratic programs."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from optlib.core._arrays import Vector, norm
-from optlib.core._checks import as_vector
-from optlib.core._driver import Callback
-from optlib.core._method import solves_with
-from optlib.core._result import Result
-from optlib.programs import _proofs
-from optlib.programs._judge import Point, Points, run
-from optlib.programs._pivoting import CycleGuard, first_to_block
+from optlib.core import Iterate
+from optlib.core._arrays import Matrix, Vector, is_definite, norm
+from optlib.core._checks import as_vector, not_definite
+from optlib.core._driver import Run
+from optlib.core._method import solver, solves_with
+from optlib.programs._judge import Point, Points, as_points, judged
 from optlib.programs._program import Program, quadratic_program
+from optlib.programs._proofs import (
+    TOLERANCE,
+    curvature_noise,
+    is_descent_ray,
+    violation,
+)
 from optlib.programs._scaling import equilibrate, unscaled
 from optlib.programs._simplex import phase_one
+from optlib.programs._tableau import CycleGuard, first_to_block
 from optlib.programs._working_set import WorkingSet
+
+
+def working_set_steps(
+    P: Matrix, q: Vector, G: Matrix, h: Vector, x: Vector
+) -> Iterator[Iterate]:
+    """Minimize ½xᵀPx + qᵀx subject to Gx ≤ h, from a feasible x."""
+    W, mu = np.zeros(len(h), dtype=bool), np.zeros(len(h))
+    while True:
+        yield Iterate(x, working=np.flatnonzero(W), mu=mu)
+        # 1. The step that keeps W active, and the multipliers where it ends.
+        K = np.block([[P, G[W].T], [G[W], np.zeros((W.sum(), W.sum()))]])
+        side = np.append(-(P @ x + q), np.zeros(W.sum()))
+        mu = np.zeros(len(h))
+        d, mu[W] = np.split(np.linalg.solve(K, side), [x.size])
+        # 2. The ratio test.
+        closing = np.flatnonzero(~W & (G @ d > 1e-12))
+        ratios = (h - G @ x)[closing] / (G @ d)[closing]
+        a = ratios.min(initial=1.0)
+        x = x + a * d
+        if a < 1:
+            W[closing[ratios.argmin()]] = True  # 3. Add the blocking constraint.
+        elif (mu < 0).any():
+            W[mu.argmin()] = False  # 4. Drop one, or else stop.
+        else:
+            yield Iterate(x, working=np.flatnonzero(W), mu=mu)
+            return
+
+
+@solves_with(working_set_steps)
+@solver
+def textbook_active_set(P: Any, q: Any, G: Any, h: Any, x0: Any) -> Run:
+    """Minimize ½xᵀPx + qᵀx subject to Gx ≤ h, by the plain active-set method.
+
+    `P` must be positive definite, `x0` feasible, and the data of moderate size. The
+    options, the result and the history are those of `active_set`, which needs none
+    of this.
+
+    Examples
+    --------
+    >>> textbook_active_set([[2, 0], [0, 2]], [-4, -4], [[1, 0]], [1], [0, 0]).x
+    array([1., 2.])
+    """
+    qp = quadratic_program(P, q, G, h, None, None, None, None)
+    (P, q, G, h, _, _), x = qp.dense(), as_vector("x0", x0, qp.q.size)
+    if not is_definite(P):
+        raise not_definite("P", P)
+    if violation(qp, x) > TOLERANCE:
+        raise ValueError("x0 is not feasible; expected Gx ≤ h. Use active_set")
+    return judged(unscaled(qp), as_points(qp, working_set_steps(P, q, G, h, x)))
 
 
 def active_set_steps(qp: Program, x: Vector, working: WorkingSet) -> Points:
@@ -37,7 +92,7 @@ def active_set_steps(qp: Program, x: Vector, working: WorkingSet) -> Points:
             w = working.multipliers(x)
             pulling = _most_negative(qp, x, w, guard)
             if pulling is None:
-                yield _point(*_refined(qp, x, w, working), working)
+                yield _point(qp.clip(x), w, working)
                 return
             working.drop(pulling)
         guard.visit(working.members, moved=a * norm(d) > qp.resolution(x))
@@ -59,7 +114,7 @@ def _point(x: Vector, w: Vector, held: WorkingSet, ray: Vector | None = None) ->
 
 def _exact_step(qp: Program, x: Vector, d: Vector) -> float:
     """The step to the minimum along a direction that is flat, or very nearly."""
-    if qp.P is None or d @ qp.P @ d <= _proofs.curvature_noise(qp, d):
+    if qp.P is None or d @ qp.P @ d <= curvature_noise(qp, d):
         return np.inf
     return float(-(qp.gradient(x) @ d) / (d @ qp.P @ d))
 
@@ -73,7 +128,7 @@ def _ratio_test(
     guard: CycleGuard,
 ) -> tuple[float, int | None]:
     """The longest feasible step, and the constraint that ends it if one does."""
-    if longest == np.inf and _proofs.is_descent_ray(qp, d):
+    if longest == np.inf and is_descent_ray(qp, d):
         return np.inf, None  # Only rounding would block it, absurdly far away.
     room, speed = qp.rhs - qp.apply(x), qp.apply(d)
     room[~qp.unequal] = room[working.members] = np.inf
@@ -97,24 +152,8 @@ def _most_negative(qp: Program, x: Vector, w: Vector, guard: CycleGuard) -> int 
     return int(negative[0] if guard.cycling else negative[w[negative].argmin()])
 
 
-def _refined(
-    qp: Program, x: Vector, w: Vector, working: WorkingSet
-) -> tuple[Vector, Vector]:
-    """Repeat the last step while the rounding that it left is still noticeable."""
-    best = _proofs.optimality_error(qp, qp.clip(x), w)
-    for _ in range(3):
-        if best <= 1e-2 * _proofs.TOLERANCE:
-            break
-        trial = working.restore(x + working.direction(x)[0])
-        trial_w = working.multipliers(trial)
-        error = _proofs.optimality_error(qp, qp.clip(trial), trial_w)
-        if error >= best:
-            break
-        x, w, best = trial, trial_w, error
-    return qp.clip(x), w
-
-
 @solves_with(active_set_steps)
+@solver
 def active_set(
     P: Any,
     q: Any,
@@ -127,10 +166,7 @@ def active_set(
     ub: Any = None,
     x0: Any = None,
     scale: bool = True,
-    maxiter: int | None = None,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Solve a convex quadratic program by the active-set method.
 
     Parameters
@@ -163,11 +199,4 @@ def active_set(
     qp = quadratic_program(P, q, G, h, A, b, lb, ub)
     scaled = equilibrate(qp) if scale else unscaled(qp)
     start = None if x0 is None else as_vector("x0", x0, qp.q.size) / scaled.x_unit
-    return run(
-        scaled,
-        from_any_start(scaled.program, start),
-        name="active_set",
-        maxiter=maxiter,
-        history=history,
-        callback=callback,
-    )
+    return judged(scaled, from_any_start(scaled.program, start))

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from optlib.core import Result
 from optlib.core._checks import choose
-from optlib.core._driver import Callback
-from optlib.core._result import Result
+from optlib.core._driver import Callback, drive
 from optlib.programs._active_set import active_set
-from optlib.programs._interior_point import interior_point, solve_interior
+from optlib.programs._interior_point import interior_point, interior_run
 from optlib.programs._program import linear_program
 from optlib.programs._simplex import simplex
 
@@ -77,11 +77,13 @@ def linprog(
     >>> linprog([-1, 0], A_ub=[[1, -1]], b_ub=[1]).details["ray"]
     array([1., 1.])
     """
-    data = {"A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq, "bounds": bounds}
     name = ALIASES.get(method.lower(), method) if isinstance(method, str) else method
+    options: Any = {"maxiter": maxiter, "history": history, "callback": callback}
     if choose("method", name, ("simplex", "interior-point")) == "simplex":
-        return simplex(c, **data, maxiter=maxiter, history=history, callback=callback)
-    return solve_interior(linear_program(c, **data), maxiter, history, callback)
+        data = {"A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq}
+        return simplex(c, **data, bounds=bounds, **options)
+    run = interior_run(linear_program(c, A_ub, b_ub, A_eq, b_eq, bounds))
+    return drive(run, "interior_point", **options)
 
 
 def solve_qp(

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky, solve_triangular
+from scipy.linalg import cholesky, solve_triangular
 
-from optlib.core._arrays import EPS
+from optlib.core._arrays import is_definite
 from optlib.programs._program import linear_program, quadratic_program
 
 
@@ -93,13 +93,9 @@ def dual_qp(
     array([1.])
     """
     qp = quadratic_program(P, q, G, h, A, b, lb, ub)
-    hessian = np.zeros((qp.q.size,) * 2) if qp.P is None else qp.P
-    try:
-        L = cholesky(hessian, lower=True)
-        if (L.diagonal() ** 2 <= 10 * len(L) * EPS * hessian.diagonal()).any():
-            raise LinAlgError
-    except LinAlgError:
-        raise ValueError("P is singular; expected a positive definite matrix") from None
+    if qp.P is None or not is_definite(qp.P):
+        raise ValueError("P is singular; expected a positive definite matrix")
+    L = cholesky(qp.P, lower=True)
     numbers = np.flatnonzero(qp.rhs < np.inf)
     half = solve_triangular(L, np.vstack([qp.normals(numbers), qp.q]).T, lower=True)
     normals, slope = half[:, :-1], half[:, -1]

@@ -6,41 +6,31 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.linalg import null_space
 
+from optlib.core import Iterate
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_symmetric, check_size
-from optlib.core._method import solves_with
-from optlib.core._result import Result
-from optlib.programs import _proofs
+from optlib.core._driver import Run
+from optlib.core._method import solver, solves_with
+from optlib.linalg import lstsq, null_space
 from optlib.programs._finish import until_proven
-from optlib.programs._judge import Point, Points, run
+from optlib.programs._judge import Points, as_points, judged
 from optlib.programs._program import Program, linear_program, quadratic_program
+from optlib.programs._proofs import TOLERANCE, optimality_error, violation
 from optlib.programs._scaling import equilibrate
 
 MAX_CHOICES = 100_000
 
 
-def solve_held(qp: Program, held: Vector) -> Point:
-    """Solve the Lagrange conditions, with the constraints in `held` as equalities."""
-    n, C = qp.q.size, qp.normals(held)
-    P = np.zeros((n, n)) if qp.P is None else qp.P
-    K = np.block([[P, C.T], [C, np.zeros((held.size, held.size))]])
-    solution = _least_norm(K, np.concatenate([-qp.q, qp.rhs[held]]))
-    x, w = solution[:n], np.zeros(qp.rhs.size)
-    w[held] = solution[n:]
-    return Point(x, w, error=_proofs.optimality_error(qp, x, w))
+def solve_lagrange(P: Matrix, q: Vector, A: Matrix, b: Vector) -> list[Vector]:
+    """The x and the multipliers that minimize ½xᵀPx + qᵀx subject to Ax = b."""
+    K = np.block([[P, A.T], [A, np.zeros((len(A), len(A)))]])
+    return np.split(lstsq(K, np.append(-q, b), scale=False), [len(q)])
 
 
-def _least_norm(K: Matrix, side: Vector) -> Vector:
-    """A solution that dependent rows and flat directions do not spoil, refined once."""
-    inverse = np.linalg.pinv(K, 1e-14, hermitian=True)
-    first = inverse @ side
-    return first + inverse @ (side - K @ first)
-
-
-@solves_with(solve_held)
-def equality_qp(P: Any, q: Any, A: Any, b: Any) -> Result:
+@solves_with(solve_lagrange)
+@solver
+def equality_qp(P: Any, q: Any, A: Any, b: Any) -> Run:
     """Minimize ½xᵀPx + qᵀx subject to Ax = b, by one linear solve.
 
     Parameters
@@ -66,27 +56,42 @@ def equality_qp(P: Any, q: Any, A: Any, b: Any) -> Result:
     scaled = equilibrate(Program(hessian, lp.q, lp.A, lp.b, 0, lp.lower, lp.upper))
     qp = scaled.program
     assert qp.P is not None
-    Z = null_space(qp.A) if qp.b.size else np.eye(qp.q.size)
+    Z = null_space(qp.A)
     curvatures = np.linalg.eigvalsh(Z.T @ qp.P @ Z)
     if curvatures.min(initial=0.0) < -1e-12 * np.linalg.norm(qp.P):
         raise ValueError(
             "P curves downward along a direction that Ax = b allows, so there is no "
             "minimum; expected P to be positive semidefinite on the null space of A"
         )
-    points = until_proven(qp, [iter([solve_held(qp, np.arange(qp.b.size))])])
-    return run(scaled, points, name="equality_qp", maxiter=2)
+    return judged(scaled, until_proven(qp, [_candidates(qp)]))
 
 
-def every_active_set(qp: Program) -> Points:
-    """The minimizer on each choice of constraints, smallest choices first."""
-    for chosen in _choices(qp, range(qp.q.size + 1)):
-        point = solve_held(qp, np.append(np.flatnonzero(qp.equal), chosen))
-        point.notes["working"] = chosen
-        point.notes["feasible"] = _proofs.violation(qp, point.x) <= _proofs.TOLERANCE
+def every_active_set(
+    P: Matrix, q: Vector, G: Matrix, h: Vector, A: Matrix, b: Vector
+) -> Iterator[Iterate]:
+    """The minimizer on each choice of inequalities, smallest choices first."""
+    for size in range(len(q) + 1):
+        for W in map(list, combinations(range(len(h)), size)):
+            # 1. Hold the set W as equalities.
+            x, y = solve_lagrange(P, q, np.vstack([G[W], A]), np.append(h[W], b))
+            mu = np.zeros(len(h))
+            mu[W] = y[:size]
+            # 2. Test the candidate. 3. The driver keeps the best.
+            feasible = (G @ x <= h + 1e-9).all() and np.allclose(A @ x, b)
+            yield Iterate(x, working=W, feasible=feasible, mu=mu)
+
+
+def _candidates(qp: Program) -> Points:
+    """Each with its error, by which the judge picks one whose multipliers prove it."""
+    numbers = np.flatnonzero(qp.unequal)
+    for point in as_points(qp, every_active_set(*qp.dense())):
+        point.notes["working"] = numbers[point.notes["working"]]
+        point.error = optimality_error(qp, point.x, point.w)
         yield point
 
 
 @solves_with(every_active_set)
+@solver
 def enumerate_active_sets(
     P: Any,
     q: Any,
@@ -97,7 +102,7 @@ def enumerate_active_sets(
     b: Any = None,
     lb: Any = None,
     ub: Any = None,
-) -> Result:
+) -> Run:
     """Solve a convex quadratic program by trying every set of up to n inequalities.
 
     The work grows exponentially, and more than 100,000 sets are refused.
@@ -123,8 +128,8 @@ def enumerate_active_sets(
     qp = quadratic_program(P, q, G, h, A, b, lb, ub)
     _check_count(qp, range(qp.q.size + 1), "use solve_qp, whose methods try only a few")
     scaled = equilibrate(qp)
-    points = until_proven(scaled.program, [every_active_set(scaled.program)])
-    return run(scaled, points, name="enumerate_active_sets", maxiter=MAX_CHOICES + 1)
+    points = until_proven(scaled.program, [_candidates(scaled.program)])
+    return judged(scaled, points, MAX_CHOICES + 1)
 
 
 def extreme_points(
@@ -160,23 +165,17 @@ def extreme_points(
     free = n - (np.linalg.matrix_rank(lp.normals(equalities)) if equalities.size else 0)
     _check_count(lp, range(free, free + 1), "use linprog to find the best one")
     found: dict[bytes, Vector] = {}
-    for chosen in _choices(lp, range(free, free + 1)):
-        held = np.append(equalities, chosen)
+    for chosen in combinations(np.flatnonzero(lp.unequal), free):
+        held = np.array([*equalities, *chosen], dtype=int)
         C, sides = lp.normals(held), lp.rhs[held]
         x, _, rank, _ = np.linalg.lstsq(C, sides, rcond=1e-12)
         x += np.linalg.lstsq(C, sides - C @ x, rcond=1e-12)[0]
-        if rank == n and _proofs.violation(lp, x) <= _proofs.TOLERANCE:
+        if rank == n and violation(lp, x) <= TOLERANCE:
             # Many choices give a degenerate point. What is active there names it.
             active = lp.slack(x) <= 100 * lp.resolution(x)
             x[np.abs(x) <= 1e-3 * lp.resolution(x)] = 0.0
             found.setdefault(active.tobytes(), lp.clip(x) * scaled.x_unit + 0.0)
     return np.reshape(sorted(found.values(), key=tuple), (-1, n))
-
-
-def _choices(p: Program, sizes: range) -> Iterator[Vector]:
-    for size in sizes:
-        for chosen in combinations(np.flatnonzero(p.unequal), size):
-            yield np.array(chosen, dtype=int)
 
 
 def _check_count(p: Program, sizes: range, instead: str) -> None:

@@ -4,15 +4,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Vector
-from optlib.core._result import Status
-from optlib.programs import _proofs
+from optlib.core import Status
 from optlib.programs._judge import Point, Points, proven_status
 from optlib.programs._newton_system import NewtonSystem
 from optlib.programs._program import Program
+from optlib.programs._proofs import TOLERANCE, optimality_error
 from optlib.programs._subproblem import pivot_to_end
 
-_AIM = 1e-3 * _proofs.TOLERANCE
+_AIM = 1e-3 * TOLERANCE
+# A duality gap this many times its first will not close again.
+DIVERGED = 1e8
 
 
 def until_proven(p: Program, attempts: Iterable[Points]) -> Points:
@@ -21,7 +22,7 @@ def until_proven(p: Program, attempts: Iterable[Points]) -> Points:
         solved = False
         for point in attempt:
             yield point
-            solved |= point.error <= _proofs.TOLERANCE
+            solved |= point.error <= TOLERANCE
         if solved:
             return
         if number == 0 and (evidence := _diagnose(p)) is not None:
@@ -31,32 +32,27 @@ def until_proven(p: Program, attempts: Iterable[Points]) -> Points:
 
 def until_settled(p: Program, points: Points, patience: int = 15) -> Points:
     """The points, until one is as good as rounding allows or they stop improving."""
-    records, idle, best = np.full(3, np.inf), 0, np.inf
-    for point in points:
-        point.error = _proofs.optimality_error(p, point.x, point.w)
+    records, idle, best, first = np.full(2, np.inf), 0, np.inf, 0.0
+    for k, point in enumerate(points):
+        if k == 3 * patience and _diagnose(p):  # With no solution, they may creep on.
+            return
+        point.error = optimality_error(p, point.x, point.w)
         if point.error == np.inf and best < np.inf:
             return
         if point.error < 1e-4:
             exact = _on_boundary(p, point)
-            if exact.error <= max(_AIM, min(point.error, _proofs.TOLERANCE)):
+            if exact.error <= max(_AIM, min(point.error, TOLERANCE)):
                 yield exact
                 return
         yield point
-        progress = _progress(p, point)
+        progress = np.array([point.error, point.notes["tau"]])
         idle = 0 if (progress < 0.9 * records).any() else idle + 1
         records = np.where(progress < 0.9 * records, progress, records)
         best = min(best, point.error)
-        if best <= _AIM or idle >= (3 if best <= _proofs.TOLERANCE else patience):
+        first = first or point.notes["tau"]
+        diverges = point.notes["tau"] > DIVERGED * first
+        if diverges or idle >= (3 if best <= TOLERANCE else patience):
             return
-
-
-def _progress(p: Program, point: Point) -> Vector:
-    """The three residuals. In a run that is getting somewhere, one keeps falling."""
-    slack = p.slack(point.x)
-    balance = p.gradient(point.x) + p.combine(point.w)
-    excess = np.where(p.equal, np.abs(slack), -slack).max(initial=0.0)
-    residuals = [excess, np.abs(balance).max(), np.abs(point.w * slack).sum()]
-    return np.maximum(residuals, EPS * p.least_length)
 
 
 def _on_boundary(p: Program, point: Point) -> Point:
@@ -70,7 +66,7 @@ def _on_boundary(p: Program, point: Point) -> Point:
         x, w = x + dx, w + dw
     x = np.where(active[m : m + n], p.lower, np.where(active[m + n :], p.upper, x))
     x = p.clip(x)
-    return Point(x, w, point.notes, error=_proofs.optimality_error(p, x, w))
+    return Point(x, w, point.notes, error=optimality_error(p, x, w))
 
 
 def _diagnose(p: Program) -> Point | None:

@@ -1,94 +1,93 @@
-"""The primal–dual interior-point method, with Mehrotra's predictor and corrector."""
+"""Interior-point methods: predictor–corrector, the barrier, and the central path."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve
 
-from optlib.core._arrays import Vector
-from optlib.core._driver import Callback
-from optlib.core._method import solves_with
-from optlib.core._result import Result
+from optlib.core import Iterate
+from optlib.core._arrays import Matrix, Vector, largest
+from optlib.core._checks import as_between, as_positive, as_vector
+from optlib.core._counted import Function
+from optlib.core._driver import Run
+from optlib.core._method import solver, solves_with
+from optlib.linalg import lstsq, null_space
 from optlib.programs._finish import until_proven, until_settled
-from optlib.programs._judge import Point, Points, run
+from optlib.programs._judge import Point, Points, as_points, judged
 from optlib.programs._newton_system import NewtonSystem
 from optlib.programs._program import Program, quadratic_program
+from optlib.programs._proofs import TOLERANCE, violation
 from optlib.programs._scaling import equilibrate
 
 MAX_ITERATIONS = 200
+State: TypeAlias = tuple[Vector, Vector, Vector]  # z = (x, λ), s and μ.
 
 
-class State(NamedTuple):
-    """x, the inequalities' slacks s and multipliers μ, and λ; or a step in them."""
+def newton_system(
+    P: Matrix, q: Vector, G: Matrix, h: Vector, x: Vector, s: Vector, mu: Vector
+) -> Function:
+    """Newton's step toward sᵢμᵢ = tᵢ as a function of t, from one factorization."""
+    factor = cho_factor(P + G.T @ (G * (mu / s)[:, None]))
 
-    x: Vector
-    s: Vector
-    mu: Vector
-    lam: Vector
+    def solve(t: Vector) -> tuple[Vector, ...]:
+        r = G @ x + s - h
+        dx = cho_solve(factor, -(P @ x + q) - G.T @ ((t + mu * r) / s))
+        ds = -r - G @ dx
+        return dx, ds, (t - mu * ds) / s - mu
 
-    def plus(self, a: float, step: "State") -> "State":
-        return State(*(mine + a * its for mine, its in zip(self, step, strict=True)))
-
-    def mean_product(self) -> float:
-        """τ, the mean of sᵢμᵢ."""
-        return np.sum(self.s * self.mu) / max(self.s.size, 1)
-
-    def reach(self, step: "State") -> float:
-        """The step length at which a slack or its multiplier would reach zero."""
-        shrink = np.concatenate([-step.s / self.s, -step.mu / self.mu])
-        return 1 / shrink.max(initial=1e-300)
-
-    def multipliers(self, p: Program) -> Vector:
-        w = np.zeros(p.rhs.size)
-        w[p.unequal], w[p.equal] = self.mu, self.lam
-        return w
+    return solve
 
 
-def predictor_corrector(p: Program, z: State) -> Points:
+def longest_step(s: Vector, ds: Vector, mu: Vector, dmu: Vector) -> float:
+    """The step length at which an sᵢ or a μᵢ would reach zero."""
+    return 1 / np.max([-ds / s, -dmu / mu], initial=1e-300)
+
+
+def predictor_corrector_steps(
+    newton: Function, x: Vector, s: Vector, mu: Vector
+) -> Iterator[Iterate]:
     """Newton steps toward the central path, aimed as far along it as seems safe."""
     while True:
-        tau = z.mean_product()
-        yield Point(z.x, z.multipliers(p), {"tau": tau})
-        newton = linearize(p, z)  # One factorization serves for every target.
-        predictor = newton(0.0)
-        predicted = z.plus(min(1.0, z.reach(predictor)), predictor).mean_product()
-        sigma = (predicted / tau) ** 3 if tau > 0 else 0.0
-        step = newton(sigma * tau - predictor.s * predictor.mu)
-        a = safe_length(z, step)
-        if a < 0.1:  # The prediction was poor, so just head back to the path.
-            step = newton(max(sigma, 0.5) * tau)
-            a = safe_length(z, step)
-        z = z.plus(a, step)
+        tau = s @ mu / max(s.size, 1)
+        yield Iterate(x, tau=tau, mu=mu)
+        solve = newton(x, s, mu)
+        dx, ds, dmu = solve(0.0)  # 1. Predict.
+        a = min(1.0, longest_step(s, ds, mu, dmu))
+        sigma = ((s + a * ds) @ (mu + a * dmu) / (s @ mu)) ** 3
+        dx, ds, dmu = solve(sigma * tau - ds * dmu)  # 2. Correct.
+        a = min(1.0, 0.995 * longest_step(s, ds, mu, dmu))
+        x, s, mu = x + a * dx, s + a * ds, mu + a * dmu  # 3. Stop short of zero.
 
 
-def linearize(p: Program, z: State) -> Callable[[Vector | float], State]:
-    """Newton's step for the Kuhn–Tucker conditions with sᵢμᵢ = target, by target."""
+def sparing_newton_system(p: Program, z: Vector, s: Vector, mu: Vector) -> Function:
+    """`newton_system` with equalities, z = (x, λ), and no rows for the bounds."""
     give = np.where(p.equal, 0.0, np.inf)
-    give[p.unequal] = z.s / z.mu
-    system = NewtonSystem(p, give)
-    unbalanced = -p.gradient(z.x) - p.combine(z.multipliers(p))
-    slack = p.slack(z.x)
+    give[p.unequal] = s / mu
+    system, (x, w) = NewtonSystem(p, give), _unpack(p, z, mu)
+    unbalanced, slack = -p.gradient(x) - p.combine(w), p.slack(x)
 
-    def newton(target: Vector | float) -> State:
+    def solve(t: Vector | float) -> tuple[Vector, ...]:
         side = slack.copy()
-        side[p.unequal] -= target / z.mu
+        side[p.unequal] -= t / mu
         dx, dw = system.solve(unbalanced, side)
         dmu = dw[p.unequal]
-        return State(dx, (target - z.s * dmu) / z.mu - z.s, dmu, dw[p.equal])
+        return np.append(dx, dw[p.equal]), (t - s * dmu) / mu - s, dmu
 
-    return newton
+    return solve
 
 
-def safe_length(z: State, step: State) -> float:
-    """Nearly the longest step, cut back if some sᵢμᵢ would fall far below the rest."""
-    a = min(1.0, 0.995 * z.reach(step))
-    for _ in range(30):
-        products = (z.s + a * step.s) * (z.mu + a * step.mu)
-        if products.size == 0 or products.min() >= 1e-3 * products.mean():
-            break
-        a *= 0.9
-    return a
+def _unpack(p: Program, z: Vector, mu: Vector) -> tuple[Vector, Vector]:
+    w = np.zeros(p.rhs.size)
+    w[p.unequal], w[p.equal] = mu, z[p.q.size :]
+    return z[: p.q.size], w
+
+
+def _points(p: Program, start: State) -> Points:
+    for step in predictor_corrector_steps(partial(sparing_newton_system, p), *start):
+        yield Point(*_unpack(p, step.x, step.notes.pop("mu")), step.notes)
 
 
 def starts(p: Program) -> Iterator[State]:
@@ -109,27 +108,18 @@ def starts(p: Program) -> Iterator[State]:
         length = margin * max(1.0, np.abs(x).max(), -slack.min())
         force = margin * max(1.0, np.abs(p.gradient(x)).max())
         s = np.maximum(slack[p.unequal], length)
-        yield State(x, s, length * force / s, np.zeros(np.count_nonzero(p.equal)))
+        yield np.append(x, np.zeros(p.equal.sum())), s, length * force / s
 
 
-def solve_interior(
-    p: Program, maxiter: int | None, history: bool, callback: Callback | None
-) -> Result:
-    """Run the method on a program that has been checked."""
-    scaled = equilibrate(p)
-    p = scaled.program
-    attempts = (until_settled(p, predictor_corrector(p, z)) for z in starts(p))
-    return run(
-        scaled,
-        until_proven(p, attempts),
-        name="interior_point",
-        maxiter=MAX_ITERATIONS if maxiter is None else maxiter,
-        history=history,
-        callback=callback,
-    )
+def interior_run(p: Program) -> Run:
+    """The run of the method on a program that has been checked."""
+    p = (scaled := equilibrate(p)).program
+    attempts = (until_settled(p, _points(p, start)) for start in starts(p))
+    return judged(scaled, until_proven(p, attempts), MAX_ITERATIONS)
 
 
-@solves_with(predictor_corrector)
+@solves_with(newton_system, longest_step, predictor_corrector_steps)
+@solver
 def interior_point(
     P: Any,
     q: Any,
@@ -140,10 +130,7 @@ def interior_point(
     b: Any = None,
     lb: Any = None,
     ub: Any = None,
-    maxiter: int | None = None,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Solve a convex quadratic or a linear program by the predictor–corrector method.
 
     The iterates need not be feasible. The last one is moved onto the constraints that
@@ -168,5 +155,167 @@ def interior_point(
     >>> result.x.round(9)
     array([3., 1.])
     """
-    program = quadratic_program(P, q, G, h, A, b, lb, ub)
-    return solve_interior(program, maxiter, history, callback)
+    return interior_run(quadratic_program(P, q, G, h, A, b, lb, ub))
+
+
+def barrier_steps(
+    P: Matrix, q: Vector, G: Matrix, h: Vector, x: Vector, tau: float, rho: float
+) -> Iterator[Iterate]:
+    """Minimize B = f − τ Σ log sᵢ by Newton's method, and lower τ when that is done."""
+
+    def newton(tau: float) -> tuple[Vector, float]:  # At x, whose slacks are s.
+        g = P @ x + q + G.T @ (tau / s)
+        H = P + G.T @ (G * (tau / s**2)[:, None])
+        d = lstsq(H, -g)
+        return d, np.sqrt(abs(g @ d) / tau)
+
+    def rise(d: Vector) -> float:  # B(x + d) − B(x).
+        return (P @ (x + d / 2) + q) @ d - tau * np.log1p(-(G @ d) / s).sum()
+
+    while (s := h - G @ x).min(initial=1.0) > 0:
+        d, delta = newton(tau)  # 1. Newton's step, and its decrement.
+        yield Iterate(x, tau=tau, mu=tau / s * (1 + G @ d / s))
+        if delta < 0.5:  # 2. Near the path: lower τ.
+            tau /= rho
+            d, delta = newton(tau)
+        a = 0.99 / np.max(G @ d / s, initial=0.99)  # 3. Stay inside, and backtrack.
+        while rise(a * d) > -0.1 * a * tau * delta**2 and a > 1e-16:
+            a /= 2
+        x = x + a * d
+
+
+@solves_with(barrier_steps)
+@solver
+def log_barrier(
+    P: Any,
+    q: Any,
+    x0: Any,
+    *,
+    G: Any = None,
+    h: Any = None,
+    A: Any = None,
+    b: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    tau: float | None = None,
+    shrink: float = 10.0,
+) -> Run:
+    """Solve a convex quadratic or a linear program by the barrier method.
+
+    The central path must exist, as it does if the set of minimizers is bounded.
+    `interior_point` needs neither that nor a start, and is several times faster.
+
+    Parameters
+    ----------
+    P, q, G, h, A, b, lb, ub, maxiter, history, callback
+        As in `solve_qp`. For a linear program, `P` is None.
+    x0 : array_like
+        A start that meets the equalities, and meets the inequalities strictly.
+    tau : float, optional
+        The first weight of the barrier. By default it is of the size of the change
+        in the objective between `x0` and the constraints.
+    shrink : float
+        What the weight is divided by at each stage; more than 1.
+
+    Returns
+    -------
+    Result
+        As from `solve_qp`. `nit` counts Newton steps, and ``history["tau"]`` holds
+        the weight that led to each point.
+
+    Examples
+    --------
+    >>> log_barrier(None, [-3, -2], [1, 1], G=[[1, 1], [1, 0]], h=[4, 3]).x.round(9)
+    array([3., 1.])
+    """
+    scaled = equilibrate(quadratic_program(P, q, G, h, A, b, lb, ub))
+    p = scaled.program
+    x = as_vector("x0", x0, p.q.size) / scaled.x_unit
+    s = p.slack(x)[p.unequal]
+    if (s <= 0).any() or violation(p, x) > TOLERANCE:
+        raise ValueError(
+            "x0 is not strictly feasible; expected a point that meets the equalities "
+            "and touches no inequality. interior_point needs no such start"
+        )
+    if tau is None:
+        first = max(np.abs(p.gradient(x)).max(), 1.0) * (np.median(s) if s.size else 1)
+    else:
+        first = as_positive("tau", tau) / scaled.f_unit
+    P, _, G, _, A, _ = p.dense()
+    Z = null_space(A)  # The method moves by Zθ, which keeps the equalities.
+    reduced = Z.T @ P @ Z, p.gradient(x) @ Z, G @ Z, s, np.zeros(Z.shape[1])
+    steps = barrier_steps(*reduced, first, as_between("shrink", shrink, 1))
+    points = as_points(p, (Iterate(x + Z @ theta.x, **theta.notes) for theta in steps))
+    return judged(
+        scaled, until_proven(p, [until_settled(p, points, patience=100)]), 1000
+    )
+
+
+def central_path(
+    P: Any,
+    q: Any,
+    tau: Any,
+    *,
+    G: Any = None,
+    h: Any = None,
+    A: Any = None,
+    b: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+) -> Matrix:
+    """The minimizer of f(x) − τ Σ log sᵢ(x) for each weight τ, one in each row.
+
+    The sᵢ are the slacks of the inequalities and the bounds. The multiplier of each is
+    τ/sᵢ, and the duality gap is τ times their number.
+
+    Parameters
+    ----------
+    P, q, G, h, A, b, lb, ub
+        As in `solve_qp`. For a linear program, `P` is None.
+    tau : float or array_like
+        Positive weights, in any order.
+
+    Raises
+    ------
+    ValueError
+        If there is no such minimizer, or rounding hides its distance to the boundary.
+
+    Examples
+    --------
+    >>> central_path(None, [1], [1, 0.1, 0.01], lb=0).round(9)
+    array([[1.  ],
+           [0.1 ],
+           [0.01]])
+    """
+    scaled = equilibrate(quadratic_program(P, q, G, h, A, b, lb, ub))
+    p, weights = scaled.program, as_vector("tau", tau)
+    as_positive("the least tau", weights.min().item())
+    path, z = np.empty((weights.size, p.q.size)), None
+    for i in np.argsort(-weights):
+        with np.errstate(all="ignore"):
+            target = weights[i] / scaled.f_unit
+            tries = (_center(p, start, target) for start in ([z] if z else starts(p)))
+            z = next(filter(None, tries), None)
+        if z is None:
+            raise ValueError(
+                f"found no central point for tau = {weights[i]:.3g}; expected a "
+                "program with a strictly feasible point and a bounded set of "
+                "minimizers, and a weight above the level of rounding"
+            )
+        path[i] = z[0][: p.q.size] * scaled.x_unit
+    return path
+
+
+def _center(p: Program, start: State, tau: float) -> State | None:
+    """Newton's method on sᵢμᵢ = τ, asking for one factor of ten at a time."""
+    (z, s, mu), n = start, p.q.size
+    for _ in range(100):
+        target = max(tau, s @ mu / max(s.size, 1) / 10)
+        dz, ds, dmu = sparing_newton_system(p, z, s, mu)(target)
+        a = min(1.0, 0.995 * longest_step(s, ds, mu, dmu))
+        z, s, mu = z + a * dz, s + a * ds, mu + a * dmu
+        moved = largest(dz[:n]) > 1e4 * p.resolution(z[:n])
+        if a == 1 and not moved and np.allclose(s * mu, tau, rtol=1e-9, atol=0):
+            inside = np.allclose(p.slack(z[:n])[p.unequal], s, rtol=1e-2, atol=0)
+            return (z, s, mu) if inside else None
+    return None

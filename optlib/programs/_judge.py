@@ -6,13 +6,20 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import Vector
-from optlib.core._driver import Callback, Judge, Stop, drive
-from optlib.core._history import Iterate
+from optlib.core._bounded_lstsq import shortest_solution
+from optlib.core._driver import Judge, Run
 from optlib.core._kuhn_tucker import Linearization, residuals
-from optlib.core._result import Result, Status
-from optlib.programs import _proofs
 from optlib.programs._program import Program
+from optlib.programs._proofs import (
+    TOLERANCE,
+    infeasibility_proof,
+    is_descent_ray,
+    optimality_error,
+    violation,
+    with_signs,
+)
 from optlib.programs._scaling import Scaled
 
 
@@ -35,25 +42,22 @@ class Point:
 Points: TypeAlias = Iterator[Point]
 
 
-def run(
-    scaled: Scaled,
-    points: Points,
-    *,
-    name: str,
-    maxiter: int | None,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
-    """Follow a method to its end, and judge the point that it ends on."""
-    judge = _ProgramJudge(scaled, history)
-    return drive(
-        map(judge.iterate, points),
-        judge,
-        name=name,
-        maxiter=pivot_limit(scaled.program) if maxiter is None else maxiter,
-        history=history,
-        callback=callback,
+def judged(scaled: Scaled, points: Points, maxiter: int | None = None) -> Run:
+    """The run that follows a method to its end, and judges its last point."""
+    judge = _ProgramJudge(scaled)
+    return Run(
+        map(judge.iterate, points), judge, maxiter or pivot_limit(scaled.program)
     )
+
+
+def as_points(p: Program, iterates: Iterator[Iterate]) -> Points:
+    """The iterates of a method that sees `Program.dense`, and notes its μ."""
+    for iterate in iterates:
+        x, w = iterate.x, np.zeros(p.rhs.size)
+        w[p.unequal] = iterate.notes.pop("mu")
+        normals, left = p.normals(np.flatnonzero(p.equal)), p.gradient(x) + p.combine(w)
+        w[p.equal] = shortest_solution(normals.T, -left, 1e-14)
+        yield Point(x, w, iterate.notes)
 
 
 def pivot_limit(p: Program) -> int:
@@ -63,12 +67,12 @@ def pivot_limit(p: Program) -> int:
 
 def proven_status(p: Program, point: Point) -> Status | None:
     """What the point proves about the program, if anything."""
-    if point.ray is not None and _proofs.is_descent_ray(p, point.ray):
-        feasible = _proofs.violation(p, point.x) <= _proofs.TOLERANCE
+    if point.ray is not None and is_descent_ray(p, point.ray):
+        feasible = violation(p, point.x) <= TOLERANCE
         return Status.UNBOUNDED if feasible else None
-    if _proofs.optimality_error(p, point.x, point.w) <= _proofs.TOLERANCE:
+    if optimality_error(p, point.x, point.w) <= TOLERANCE:
         return Status.CONVERGED
-    if _proofs.infeasibility_proof(p, point.w) is not None:
+    if infeasibility_proof(p, point.w) is not None:
         return Status.INFEASIBLE
     return None
 
@@ -79,14 +83,14 @@ _MESSAGES = {
     "details['certificate'], the constraints add up to 0 ≤ −1.",
     Status.UNBOUNDED: "There is no minimum: from x, the objective falls for ever "
     "along details['ray']. Is a constraint or a bound missing?",
-    Status.STALLED: "Rounding error stopped the method short of a proof. Try the "
-    "other method, or look for constraints that are nearly dependent.",
+    Status.STALLED: "Rounding error stopped the method short of a proof. Try "
+    "another method, or look for constraints that are nearly dependent.",
 }
 
 
 class _ProgramJudge(Judge):
-    def __init__(self, scaled: Scaled, history: bool) -> None:
-        self._scaled, self._history = scaled, history
+    def __init__(self, scaled: Scaled) -> None:
+        self._scaled = scaled
         self._latest: Point
         self._best: Point
 
@@ -103,16 +107,10 @@ class _ProgramJudge(Judge):
         point.fun = p.value(point.x)
         if not hasattr(self, "_best"):
             self._best = self._latest
-        if self._history:
-            w, slack = self._multipliers(self._latest), p.slack(point.x)
-            balance = p.gradient(point.x) + p.combine(w)
-            parts = [
-                np.abs(balance),
-                -slack,
-                slack[p.equal],
-                abs(w * slack) * p.unequal,
-            ]
-            point.optimality = float(np.concatenate(parts).max())
+        w, slack = self._multipliers(self._latest), p.slack(point.x)
+        slope, products = p.gradient(point.x) + p.combine(w), abs(w * slack) * p.unequal
+        parts = [np.abs(slope), -slack, slack[p.equal], products]
+        point.optimality = float(np.concatenate(parts).max())
 
     def is_better(self, point: Iterate, best: Iterate) -> bool:
         if self._latest.error <= self._best.error:
@@ -135,7 +133,7 @@ class _ProgramJudge(Judge):
             w = w * (p.P is not None or p.q.any())  # No objective, so no forces.
             bound = point.fun - max(float(w @ p.slack(x)), 0.0)
         elif stop.status is Status.INFEASIBLE:
-            proof = _proofs.infeasibility_proof(scaled.program, self._best.w)
+            proof = infeasibility_proof(scaled.program, self._best.w)
             weights = proof * scaled.w_unit
             weights /= -(weights @ p.slack(np.zeros_like(x)))
             w, details = np.zeros_like(w), {"certificate": p.split(weights)}
@@ -143,21 +141,11 @@ class _ProgramJudge(Judge):
             ray = self._best.ray * scaled.x_unit
             w, details = np.zeros_like(w), {"ray": ray / np.abs(ray).max() + 0.0}
 
-        values, k = p.A @ x - p.b, p.inequalities
-        at = Linearization(
-            x=x,
-            gradient=p.gradient(x),
-            h=values[k:],
-            h_jac=p.A[k:],
-            g=values[:k],
-            g_jac=p.A[:k],
-            lower=p.lower,
-            upper=p.upper,
-        )
+        order = np.roll(np.arange(p.b.size), -p.inequalities)  # The equalities first.
+        rows = (p.A @ x - p.b)[order], p.A[order], p.b.size - p.inequalities
+        at = Linearization(x, p.gradient(x), *rows, p.lower, p.upper)
         multipliers, size = p.split(w), np.maximum(np.abs(x), scaled.x_unit)
-        check = residuals(
-            at, multipliers, x_size=size, gradient_size=p.gradient_terms(size)
-        )
+        check = residuals(at, multipliers, size, p.gradient_terms(size))
         return {
             "x": x + 0.0,
             "multipliers": multipliers,
@@ -168,4 +156,4 @@ class _ProgramJudge(Judge):
         }
 
     def _multipliers(self, point: Point) -> Vector:
-        return _proofs.with_signs(self._scaled.program, point.w) * self._scaled.w_unit
+        return with_signs(self._scaled.program, point.w) * self._scaled.w_unit

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
+from optlib.core import Multipliers
 from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import (
     as_bounds,
@@ -16,7 +17,6 @@ from optlib.core._checks import (
     as_vector,
     check_size,
 )
-from optlib.core._kuhn_tucker import Multipliers
 
 # The methods hold dense square matrices of up to this order, 200 MB each.
 MAX_SIZE = 5000
@@ -70,9 +70,8 @@ class Program:
         lengths = np.abs(self.rhs)
         if self.P is not None:
             curved = self.P.diagonal() > 0
-            lengths = np.append(
-                lengths, abs(self.q[curved]) / self.P.diagonal()[curved]
-            )
+            to_minimum = abs(self.q[curved]) / self.P.diagonal()[curved]
+            lengths = np.append(lengths, to_minimum)
         return float(lengths.min(where=lengths > 0, initial=1.0))
 
     def value(self, x: Vector) -> float:
@@ -104,6 +103,14 @@ class Program:
         bounds = numbers[~is_row] - m
         rows[~is_row, bounds % n] = np.where(bounds < n, -1.0, 1.0)
         return rows
+
+    def dense(self) -> tuple[Matrix, Vector, Matrix, Vector, Matrix, Vector]:
+        """P, q, G, h, A and b as a textbook has them, with the bounds as rows."""
+        P = np.zeros((self.q.size,) * 2) if self.P is None else self.P
+        G, A = (
+            self.normals(np.flatnonzero(rows)) for rows in (self.unequal, self.equal)
+        )
+        return P, self.q, G, self.rhs[self.unequal], A, self.rhs[self.equal]
 
     def slack(self, x: Vector) -> Vector:
         """rhs − Cx, with zero for a missing bound."""
@@ -171,9 +178,8 @@ def _stack(n: int, *blocks: tuple[str, Any, str, Any]) -> tuple[Matrix, Vector, 
             given, missing = (name, side_name) if side is None else (side_name, name)
             raise ValueError(f"{given} was given without {missing}; expected both")
         matrices.append(as_matrix(name, [] if matrix is None else matrix, None, n))
-        vectors.append(
-            as_vector(side_name, [] if side is None else side, len(matrices[-1]))
-        )
+        side = [] if side is None else side
+        vectors.append(as_vector(side_name, side, len(matrices[-1])))
     return np.vstack(matrices), np.concatenate(vectors), vectors[0].size
 
 

@@ -1,20 +1,77 @@
 """The two-phase simplex method."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from optlib.core._arrays import Vector
+from optlib.core import Iterate, Status
+from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import choose
-from optlib.core._driver import Callback
-from optlib.core._method import solves_with
-from optlib.core._result import Result
-from optlib.programs._judge import Points, run
-from optlib.programs._pivoting import RULES, PivotRule
+from optlib.core._driver import Run
+from optlib.core._method import solver, solves_with
+from optlib.programs._judge import Points, as_points, judged, pivot_limit, proven_status
 from optlib.programs._program import Program, linear_program
 from optlib.programs._scaling import equilibrate, unscaled
-from optlib.programs._tableau import Tableau
+from optlib.programs._tableau import RULES, PivotRule, Tableau
+
+
+def tableau_steps(c: Vector, A: Matrix, b: Vector, rule: str) -> Iterator[Iterate]:
+    """Minimize cᵀx subject to Ax ≤ b and x ≥ 0. The variables are z = (x, slacks)."""
+    (m, n), zero = A.shape, 1e-9
+    T, basis = np.column_stack([A, np.eye(m), b]), np.arange(n, n + m)
+    while True:
+        z = np.zeros(n + m)
+        z[basis] = T[:, -1]
+        # 1. The cost of this phase, and its slope along each edge.
+        phase = 1 if (z < -zero).any() else 2
+        cost = np.where(z < -zero, -1, 0) if phase == 1 else np.append(c, np.zeros(m))
+        reduced = cost - cost[basis] @ T[:, :-1]
+        yield Iterate(z[:n], phase=phase, basis=basis.copy(), mu=np.roll(reduced, m))
+        # 2. The variable j that enters. With none: infeasible, or optimal.
+        if reduced.min() >= -zero:
+            return
+        j = np.argmin(reduced) if rule == "dantzig" else np.argmax(reduced < -zero)
+        # 3. The ratio test, on the rows whose variable heads for zero.
+        rows = np.flatnonzero(np.where(z[basis] < -zero, -T[:, j], T[:, j]) > zero)
+        if rows.size == 0:
+            return  # Unbounded.
+        i = min(rows, key=lambda i: (T[i, -1] / T[i, j], basis[i]))
+        # 4. Pivot.
+        row = T[i] / T[i, j]
+        T = T - np.outer(T[:, j], row)
+        T[i], basis[i] = row, j
+
+
+@solves_with(tableau_steps)
+@solver
+def textbook_simplex(c: Any, A: Any, b: Any, *, rule: str = "dantzig") -> Run:
+    """Minimize cᵀx subject to Ax ≤ b and x ≥ 0, by the plain tableau method.
+
+    It takes anything below 1e-9 for zero, so the data must be of moderate size.
+    `rule` is "dantzig" or "bland". The other options, the result and the history are
+    those of `simplex`, which is the method to use.
+
+    Examples
+    --------
+    >>> textbook_simplex([-3, -2], [[1, 1], [1, 0]], [4, 3]).x
+    array([3., 1.])
+    """
+    lp, rule = (
+        linear_program(c, A, b, None, None, None),
+        choose("rule", rule, RULES[1:]),
+    )
+
+    def points() -> Points:
+        yield from as_points(lp, tableau_steps(lp.q, lp.A, lp.b, rule))
+        # The listing keeps no proof that a program is infeasible or unbounded.
+        *_, last = itertools.islice(default_steps(lp), pivot_limit(lp))
+        if proven_status(lp, last) in (Status.INFEASIBLE, Status.UNBOUNDED):
+            yield last
+
+    return judged(unscaled(lp), points())
 
 
 def simplex_steps(tableau: Tableau, rule: PivotRule) -> Points:
@@ -54,6 +111,7 @@ def phase_one(p: Program, x: Vector | None = None) -> Points:
 
 
 @solves_with(simplex_steps)
+@solver
 def simplex(
     c: Any,
     *,
@@ -64,10 +122,7 @@ def simplex(
     bounds: Any = (0, None),
     rule: str = "steepest-edge",
     scale: bool = True,
-    maxiter: int | None = None,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Solve a linear program by the two-phase simplex method.
 
     Parameters
@@ -100,11 +155,5 @@ def simplex(
     lp = linear_program(c, A_ub, b_ub, A_eq, b_eq, bounds)
     pivots = PivotRule(choose("rule", rule, RULES))
     scaled = equilibrate(lp) if scale else unscaled(lp)
-    return run(
-        scaled,
-        simplex_steps(Tableau(scaled.program, np.zeros(lp.q.size)), pivots),
-        name="simplex",
-        maxiter=maxiter,
-        history=history,
-        callback=callback,
-    )
+    tableau = Tableau(scaled.program, np.zeros(lp.q.size))
+    return judged(scaled, simplex_steps(tableau, pivots))

@@ -7,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgesv, dgetrs
 
+from optlib.core import Multipliers, Status, Stop
 from optlib.core._arrays import Matrix, Vector, largest
-from optlib.core._driver import Stop
-from optlib.core._kuhn_tucker import Multipliers
-from optlib.core._result import Status
-from optlib.programs import _proofs
 from optlib.programs._active_set import from_any_start
 from optlib.programs._judge import Point, pivot_limit, proven_status
 from optlib.programs._program import Program
+from optlib.programs._proofs import with_signs
 from optlib.programs._scaling import equilibrate
 from optlib.programs._simplex import default_steps
 
@@ -115,7 +113,7 @@ def _in_full(original: Program) -> Solution:
     scaled = equilibrate(original)
     p = scaled.program
     last = pivot_to_end(p)
-    w = _proofs.with_signs(p, last.w) * scaled.w_unit
+    w = with_signs(p, last.w) * scaled.w_unit
     return Solution(
         proven_status(p, last) or Status.STALLED,
         last.x * scaled.x_unit,

@@ -1,37 +1,32 @@
-"""Successive approximation, stopped by the error bound of Banach's theorem."""
+"""Successive approximation under Banach's bound, and the speed of a sequence."""
 
 import math
 from typing import Any
 
+import numpy as np
+
+from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Vector, norm
-from optlib.core._checks import as_number, as_vector
-from optlib.core._driver import Callback, Iterates, Stop, drive
-from optlib.core._functions import Function
-from optlib.core._history import Iterate
-from optlib.core._method import solves_with
-from optlib.core._result import Result, Status
-from optlib.core._vector_function import VectorFunction
+from optlib.core._checks import as_count, as_number, as_vector
+from optlib.core._counted import Function, VectorFunction
+from optlib.core._driver import Iterates, Run
+from optlib.core._method import solver, solves_with
 from optlib.roots._judge import EquationJudge
 
 
-def successive_approximation(T: VectorFunction, x: Vector) -> Iterates:
+def successive_approximation(T: Function, x: Vector) -> Iterates:
     """Apply T again and again."""
     while True:
-        yield x
-        x = T(x)
+        x_next = T(x)  # 1. Apply T.
+        yield x  # 2. The driver decides whether to stop.
+        x = x_next
 
 
 @solves_with(successive_approximation)
+@solver
 def fixed_point(
-    T: Function,
-    x0: Any,
-    *,
-    contraction: float | None = None,
-    tol: float = 1e-10,
-    maxiter: int = 1000,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+    T: Function, x0: Any, *, contraction: float | None = None, tol: float = 1e-10
+) -> Run:
     """Solve x = T(x) by the iteration x ← T(x).
 
     If T shrinks distances by the factor γ, then x is within ‖T(x) − x‖ / (1 − γ) of
@@ -49,7 +44,7 @@ def fixed_point(
     tol : float
         The error to allow, relative to the size of x.
     maxiter, history, callback
-        As in `optlib.core.minimizer`.
+        As in `optlib.core.minimizer`. By default `maxiter` is 1000.
 
     Returns
     -------
@@ -64,14 +59,8 @@ def fixed_point(
     """
     x = as_vector("x0", x0)
     counted = VectorFunction(T, x, name="T")
-    return drive(
-        successive_approximation(counted, x),
-        _BanachJudge(counted, x, tol, contraction),
-        name="fixed_point",
-        maxiter=maxiter,
-        history=history,
-        callback=callback,
-    )
+    judge = _BanachJudge(counted, x, tol, contraction)
+    return Run(successive_approximation(counted, x), judge, 1000)
 
 
 class _BanachJudge(EquationJudge):
@@ -123,3 +112,37 @@ class _BanachJudge(EquationJudge):
             )
             stop = Stop(stop.status, advice)
         return best, stop
+
+
+def convergence_order(
+    errors: Any, *, floor: float = 1e-14, last: int = 4
+) -> tuple[float, float]:
+    """Fit eₖ₊₁ ≈ β eₖᵖ to the end of a sequence, and return the order p and ratio β.
+
+    Parameters
+    ----------
+    errors : array_like
+        The errors e₀, e₁, … Their signs are ignored.
+    floor : float
+        The sequence is cut where it first falls to this level, because from there
+        on it measures rounding.
+    last : int
+        How many of the remaining errors to use, at least 3. The order describes
+        the limit, so early errors only blur it.
+
+    Examples
+    --------
+    >>> order, ratio = convergence_order([0.5**k for k in range(20)])
+    >>> round(order, 6), round(ratio, 6)
+    (1.0, 0.5)
+    """
+    e = np.abs(as_vector("errors", errors))
+    rounded = np.flatnonzero(e <= max(as_number("floor", floor), 0.0))
+    e = e[: rounded[0] if rounded.size else None][-as_count("last", last, 3) :]
+    if e.size < 3 or np.ptp(e[:-1]) == 0:
+        raise ValueError(
+            f"errors has {np.unique(e).size} different values above floor = {floor}; "
+            "expected at least 3"
+        )
+    order, log_ratio = np.polyfit(np.log(e[:-1]), np.log(e[1:]), 1)
+    return float(order), float(np.exp(log_ratio))

@@ -3,13 +3,12 @@
 import math
 from typing import Any
 
+from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Vector, norm
 from optlib.core._checks import as_positive
-from optlib.core._driver import Judge, Stop
-from optlib.core._functions import non_finite
-from optlib.core._history import Iterate
-from optlib.core._result import Status
-from optlib.core._vector_function import VectorFunction
+from optlib.core._counted import VectorFunction
+from optlib.core._driver import Judge
+from optlib.core._objective import non_finite
 
 
 class EquationJudge(Judge):

@@ -1,30 +1,38 @@
 """Newton's method for one equation or for a square system."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Vector, norm
+from optlib.core import Iterate, Status, Stop
+from optlib.core._arrays import Vector, is_finite, norm
 from optlib.core._checks import as_vector, check_size
-from optlib.core._driver import Callback, Iterates, Stop, drive
-from optlib.core._functions import Function, non_finite
-from optlib.core._history import Iterate
-from optlib.core._method import solves_with
-from optlib.core._result import Result, Status, brief
-from optlib.core._vector_function import VectorFunction
+from optlib.core._counted import Function, VectorFunction
+from optlib.core._driver import Iterates, Run
+from optlib.core._method import solver, solves_with
+from optlib.core._objective import non_finite
+from optlib.core._result import brief
 from optlib.roots._judge import EquationJudge
 
 
-def newton_steps(r: VectorFunction, x: Vector, *, damped: bool) -> Iterates:
+def newton_steps(
+    r: Function, J: Function, x: Vector, *, damped: bool = False
+) -> Iterates:
     """Replace r by its tangent at x, and go to the root of that."""
     while True:
         yield x
-        d = newton_direction(r, x)  # Solves J d = −r.
-        a = shorten(r, x, d) if damped else 1.0
-        x = x + a * d
+        d = np.linalg.solve(J(x), -r(x))  # 1. Newton's step.
+        a, length = 1.0, math.hypot(*r(x))  # 2. Halve it until ‖r‖ clearly falls.
+        while damped and not math.hypot(*r(x + a * d)) < (1 - 1e-4 * a) * length:
+            a /= 2
+            if a < 1e-16:
+                return  # No step lowers the residual.
+        x = x + a * d  # 3. Move.
 
 
 @solves_with(newton_steps)
+@solver
 def newton(
     fun: Function,
     x0: Any,
@@ -32,10 +40,7 @@ def newton(
     jac: Function | None = None,
     damped: bool = False,
     tol: float = 1e-10,
-    maxiter: int = 100,
-    history: bool = True,
-    callback: Callback | None = None,
-) -> Result:
+) -> Run:
     """Solve fun(x) = 0 by Newton's method.
 
     Parameters
@@ -52,7 +57,7 @@ def newton(
         The error to allow, relative to the size of x. The error is estimated by
         Newton's step, so the units of `fun` do not matter.
     maxiter, history, callback
-        As in `optlib.core.minimizer`.
+        As in `optlib.core.minimizer`. By default `maxiter` is 100.
 
     Returns
     -------
@@ -67,48 +72,27 @@ def newton(
     x = as_vector("x0", x0)
     check_size("the length of x0", x.size, 5000, "use scipy.optimize.newton_krylov")
     r = VectorFunction(fun, x, jac=jac)
-    return drive(
-        newton_steps(r, x, damped=damped),
-        _RootJudge(r, x, tol),
-        name="newton",
-        maxiter=maxiter,
-        history=history,
-        callback=callback,
-    )
-
-
-def newton_direction(r: VectorFunction, x: Vector) -> Vector:
-    """The d that solves J d = −r."""
-    J = r.jacobian(x)
-    if not np.isfinite(J).all():
-        raise non_finite("The Jacobian", x)
-    try:
-        return np.linalg.solve(J, -r(x))
-    except np.linalg.LinAlgError:
-        message = f"The Jacobian is singular at x = {brief(x)}. Start elsewhere."
-        raise Stop(Status.STALLED, message) from None
-
-
-def shorten(r: VectorFunction, x: Vector, d: Vector) -> float:
-    """The first of 1, ½, ¼, … that lowers ‖r‖ by a fair share of what it promises."""
-    length, a = norm(r(x)), 1.0
-    while a > EPS:
-        if norm(r(x + a * d)) < (1 - 1e-4 * a) * length:
-            return a
-        a /= 2
-    raise Stop(
-        Status.STALLED,
-        "No step lowers the residual. There may be no root nearby: start elsewhere, "
-        "and test the Jacobian with optlib.check_derivatives.",
-    )
+    steps = newton_steps(r, r.jacobian, x, damped=damped)
+    return Run(steps, _RootJudge(r, x, tol), 100)
 
 
 class _RootJudge(EquationJudge):
+    exhausted = (
+        "No step lowers the residual. There may be no root nearby: start elsewhere, "
+        "and test the Jacobian with optlib.check_derivatives."
+    )
+
     def verdict(self, point: Iterate) -> Stop | None:
         x = point.x
         if not 0 < point.fun < np.inf:
             return super().verdict(point)
-        d = newton_direction(self.fun, x)
+        if not is_finite(J := self.fun.jacobian(x)):
+            return non_finite("The Jacobian", x)
+        try:
+            d = np.linalg.solve(J, -self.fun(x))
+        except np.linalg.LinAlgError:
+            message = f"The Jacobian is singular at x = {brief(x)}. Start elsewhere."
+            return Stop(Status.STALLED, message)
         if not self.is_small(norm(d), x, self.tol):
             return None
         # The step is also short beside a pole, or with a wrong Jacobian. At a true

@@ -1,15 +1,34 @@
-"""The ellipsoid, shifted or degenerate."""
+"""The ellipsoid, shifted or degenerate, and its nearest and farthest points.
+
+Along the ellipsoid's axes, with semi-axes σ and the target at y, the Lagrangian of
+‖x − y‖² is stationary at xᵢ = σᵢ²yᵢ / (σᵢ² + μ). That point is on the surface when the
+vector s with entries σᵢyᵢ / (σᵢ² + μ) has length one. The nearest point has the root
+μ ≥ 0, and the farthest has the root μ ≤ −max σ².
+"""
 
 import copy
 import functools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dgejsv
 
+from optlib.core import Iterate, KuhnTucker, Multipliers, Status, Stop
 from optlib.core._arrays import EPS, Matrix, Vector, norm
-from optlib.core._checks import as_count, as_symmetric, as_vector
-from optlib.sets._convex_set import ConvexSet, Description, frozen
+from optlib.core._checks import (
+    as_count,
+    as_nonnegative,
+    as_positive,
+    as_symmetric,
+    as_vector,
+    not_definite,
+)
+from optlib.core._driver import Iterates, Judge, Run
+from optlib.core._kuhn_tucker import Linearization, residuals
+from optlib.core._method import solver, solves_with
+from optlib.core._result import brief
+from optlib.sets._convex_set import ConvexSet, frozen
 
 
 class Ellipsoid(ConvexSet):
@@ -81,8 +100,6 @@ class Ellipsoid(ConvexSet):
         return norm(self._factor @ (x - self.center)) <= 1 + slack
 
     def _project(self, x: Vector) -> Vector:
-        from optlib.sets._extremes import nearest_point
-
         result = nearest_point(self, x, history=False)
         if not result.success:
             raise ArithmeticError(f"nearest_point failed: {result.message}")
@@ -96,10 +113,9 @@ class Ellipsoid(ConvexSet):
         pull = lengths * along[ends]
         return self.center + self.axes[:, ends] @ (lengths * (pull / norm(pull)))
 
-    def _describe(self, x: Vector) -> Description:
+    def _describe(self, x: Vector) -> tuple[Vector, Matrix]:
         s = self._factor @ (x - self.center)
-        gradient = 2 * s @ self._factor
-        return Description(x[:0], self.P[:0], np.array([s @ s - 1]), gradient[None])
+        return np.array([s @ s - 1]), 2 * s[None] @ self._factor
 
     def _in_coordinates(self, T: Matrix, origin: Vector) -> ConvexSet:
         # Transforming the factor, and not P, keeps the condition number unsquared.
@@ -117,9 +133,190 @@ def _factor(P: Matrix) -> Matrix:
     divisor = np.where(size > 0, size, size.max() or 1.0)
     values, vectors = np.linalg.eigh(P / divisor / divisor[:, None])
     if values[0] < -1e-10 * values[-1] or values[-1] < 0:
-        raise ValueError(
-            f"P has the eigenvalue {np.linalg.eigvalsh(P)[0]:.3g}; "
-            "expected a positive semidefinite matrix"
-        )
+        raise not_definite("P", P, "semidefinite")
     kept = values > 4 * len(P) * EPS * values[-1]
     return (vectors[:, kept] * np.sqrt(values[kept])).T * size
+
+
+def nearest_point_steps(E: Ellipsoid, z: Vector, mu: float = 0.0) -> Iterator[Iterate]:
+    """Newton's method on 1/‖s(μ)‖ = 1, for the point of E that is nearest to z."""
+    sigma, y = E.semi_axes, (z - E.center) @ E.axes  # 1. Turn to the axes.
+    mu_min = np.max(sigma * (abs(y) - sigma), initial=0.0)  # 2. The root is no lower.
+    while True:
+        x = y / (1 + mu / sigma**2)  # 3. x(μ), along the axes.
+        yield Iterate(E.center + E.axes @ x if mu > 0 else z, mu=mu)
+        s = x / sigma
+        length = np.linalg.norm(s)
+        step = (length - 1) / np.sum((s / length) ** 2 / (sigma**2 + mu))
+        mu = np.fmax(mu + step, mu_min)  # 4. Newton's step, kept above μ_min.
+
+
+def farthest_point_steps(E: Ellipsoid, target: Vector) -> Iterator[Iterate]:
+    """The same equation, in the distance t ≥ 0 of μ from the end of its range."""
+    sigma, longest = E.semi_axes, E.semi_axes[0]
+    if np.isinf(longest):
+        yield Iterate(E.center, mu=0.0)
+        raise Stop(
+            Status.UNBOUNDED,
+            f"P is singular, so the ellipsoid has no end along {brief(E.axes[:, 0])} "
+            "and no farthest point.",
+        )
+    w = sigma * ((target - E.center) @ E.axes)
+    gaps = (longest - sigma) * (longest + sigma)
+    used = np.abs(w) > EPS**2 * longest**2
+    s = np.zeros(E.n)
+    s[used] = w[used] / gaps[used]
+    if norm(s) <= 1:
+        # The hard case: the equation has no root, and the longest axis fills the gap.
+        s[0] = np.sqrt(1 - norm(s) ** 2)
+        yield Iterate(E.center - E.axes @ (sigma * s), mu=longest**2)
+        return
+    w, gaps = w[used], gaps[used]
+    t = np.max(np.abs(w) - gaps, initial=0.0)  # From here Newton's steps only rise.
+    while True:
+        s[used] = u = w / (gaps + t)
+        yield Iterate(E.center - E.axes @ (sigma * s), mu=float(longest**2 + t))
+        t += (norm(u) - 1) / np.sum((u / norm(u)) ** 2 / (gaps + t))
+
+
+@solves_with(nearest_point_steps)
+@solver
+def nearest_point(
+    ellipsoid: Ellipsoid, target: Any, *, mu0: float = 0.0, tol: float = 1e-12
+) -> Run:
+    """Minimize ‖x − target‖² over an ellipsoid, by Newton's method on the multiplier.
+
+    Parameters
+    ----------
+    ellipsoid : Ellipsoid
+        It may be shifted or degenerate.
+    target : array_like
+        A target inside the ellipsoid is its own nearest point, with multiplier zero.
+    mu0 : float
+        The first guess of the multiplier, which is not negative.
+    tol : float
+        The relative residual to allow in the Kuhn–Tucker conditions.
+    maxiter, history, callback
+        As in `optlib.core.minimizer`. By default `maxiter` is 200.
+
+    Returns
+    -------
+    Result
+        `fun` is the squared distance, and ``history["mu"]`` holds the multiplier
+        of each iterate.
+
+    Examples
+    --------
+    >>> result = nearest_point(Ellipsoid([[1, 0], [0, 2]]), [1, 1])
+    >>> result.x.round(6), result.multipliers.ineq.round(6)
+    (array([0.681831, 0.517256]), array([0.46664]))
+    """
+    judge = _ExtremeJudge(ellipsoid, target, tol, sense=1.0)
+    steps = nearest_point_steps(ellipsoid, judge.target, as_nonnegative("mu0", mu0))
+    return Run(_polished(steps, judge), judge, 200)
+
+
+@solves_with(farthest_point_steps)
+@solver
+def farthest_point(ellipsoid: Ellipsoid, target: Any, *, tol: float = 1e-12) -> Run:
+    """Minimize −‖x − target‖² over an ellipsoid. The minimum found is global.
+
+    The arguments are those of `nearest_point`. Where several points are equally
+    far, one is returned. A degenerate ellipsoid gives the status `UNBOUNDED`.
+
+    Returns
+    -------
+    Result
+        `fun` is minus the squared distance. The multiplier, also in
+        ``history["mu"]``, belongs to that objective and is positive. The multiplier
+        of +‖x − target‖² at the same point is its negative.
+
+    Examples
+    --------
+    >>> result = farthest_point(Ellipsoid([[1, 0], [0, 2]]), [1, 1])
+    >>> result.x.round(6), result.multipliers.ineq.round(6)
+    (array([-0.898745, -0.310046]), array([2.112663]))
+    """
+    judge = _ExtremeJudge(ellipsoid, target, tol, sense=-1.0)
+    return Run(
+        _polished(farthest_point_steps(ellipsoid, judge.target), judge), judge, 200
+    )
+
+
+def _polished(steps: Iterator[Iterate], judge: "_ExtremeJudge") -> Iterates:
+    """The steps until they settle, then Newton's on the conditions for x and μ.
+
+    Turning to the axes spreads the rounding of the large variables over the small
+    ones. A correction from residuals in the original variables takes it out again.
+    """
+    E, sense, mu = judge.E, judge.sense, np.nan
+    for point in steps:
+        yield point
+        x, last, mu = point.x, mu, point.notes["mu"]
+        if abs(mu - last) <= 1e-13 * mu:
+            break
+    for _ in range(8):
+        s = E._factor @ (x - E.center)
+        normal = s @ E._factor
+        residual = (sense * (x - judge.target) + mu * normal) @ E.axes
+        normal, curvature = normal @ E.axes, sense + mu / E.semi_axes**2
+        curvature = np.maximum(curvature, EPS)
+        change = (s @ s - 1) / 2 - normal @ (residual / curvature)
+        change /= normal @ (normal / curvature)
+        x, mu = x - E.axes @ ((residual + change * normal) / curvature), mu + change
+        yield Iterate(x, mu=float(mu))
+
+
+class _ExtremeJudge(Judge):
+    """Checks the conditions for a global minimum of ±‖x − target‖² on an ellipsoid.
+
+    They are the Kuhn–Tucker conditions, with a Lagrangian that is convex.
+    """
+
+    def __init__(self, E: Ellipsoid, target: Any, tol: float, *, sense: float) -> None:
+        if not isinstance(E, Ellipsoid):
+            raise TypeError(f"ellipsoid is {E!r:.60}; expected an Ellipsoid")
+        self.E, self.sense = E, sense
+        self.target = as_vector("target", target, E.n)
+        self.tol = as_positive("tol", tol)
+
+    def measure(self, point: Iterate) -> None:
+        away = point.x - self.target
+        point.fun = self.sense * float(away @ away)
+        point.optimality = self._conditions(point)[1].largest
+
+    def verdict(self, point: Iterate) -> Stop | None:
+        E, x, mu = self.E, point.x, point.notes["mu"]
+        if not np.isfinite([point.fun, mu]).all():
+            return Stop(Status.NON_FINITE, "The squared distance overflows. Rescale x.")
+        F, away = E._factor, x - self.target
+        s = F @ (x - E.center)
+        slack = self.tol + E._rounding(x)
+        placed = norm(s) <= 1 + slack and (mu == 0 or norm(s) >= 1 - slack)
+        sizes = np.abs(x) + np.abs(E.center)
+        terms = sizes + np.abs(self.target) + mu * (np.abs(F) @ sizes) @ np.abs(F)
+        allowed = self.tol * norm(away) + 4 * (E.n + 4) * EPS * norm(terms)
+        balanced = norm(self.sense * away + mu * s @ F) <= allowed
+        convex = mu >= (0.0 if self.sense > 0 else E.semi_axes[0] ** 2)
+        if not (placed and balanced and convex):
+            return None
+        return Stop(
+            Status.CONVERGED,
+            "A global minimizer: the Kuhn–Tucker conditions hold, and the Lagrangian "
+            "is convex.",
+        )
+
+    def is_better(self, point: Iterate, best: Iterate) -> bool:
+        return point.optimality <= best.optimality
+
+    def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
+        multipliers, conditions = self._conditions(point)
+        return {"multipliers": multipliers, "kuhn_tucker": conditions}
+
+    def _conditions(self, point: Iterate) -> tuple[Multipliers, KuhnTucker]:
+        E, x = self.E, point.x
+        at = Linearization(x, 2 * self.sense * (x - self.target), *E._describe(x), 0)
+        multipliers = at.multipliers(np.array([point.notes["mu"]]))
+        size = np.full(E.n, norm(x) + norm(E.center) or 1.0)
+        terms = 2 * (np.abs(x) + np.abs(self.target))
+        return multipliers, residuals(at, multipliers, size, terms)

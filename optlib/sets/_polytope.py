@@ -1,16 +1,15 @@
 """The intersection of finitely many half-spaces."""
 
-import itertools
 import math
 from typing import Any
 
 import numpy as np
 
+from optlib.core import Result, Status
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector, check_size
-from optlib.core._result import Result, Status
-from optlib.sets._convex_set import ConvexSet, Description, frozen, moved
-from optlib.sets._flat import RowSpace, excess
+from optlib.programs import extreme_points, linprog, solve_qp
+from optlib.sets._convex_set import ConvexSet, excess, frozen, moved
 
 
 class Polytope(ConvexSet):
@@ -49,15 +48,8 @@ class Polytope(ConvexSet):
             20_000,
             "use support_point to find the vertex in one direction",
         )
-        corners: dict[bytes, Vector] = {}
-        for choice in map(list, itertools.combinations(range(len(self.A)), self.n)):
-            if RowSpace(self.A[choice]).rank == self.n:
-                x = np.linalg.solve(self.A[choice], self.b[choice]) + 0.0
-                over = excess(self.A, self.b, x)
-                if (over <= 1e-12).all():
-                    corners.setdefault((over >= -1e-12).tobytes(), x)
-        points = np.reshape(list(corners.values()), (-1, self.n))
-        if self.n != 2 or not corners:
+        points = extreme_points(self.A, self.b, bounds=(None, None))
+        if self.n != 2 or not points.size:
             return points
         across, up = (points - points.mean(axis=0)).T
         return points[np.argsort(np.arctan2(up, across))]
@@ -66,21 +58,17 @@ class Polytope(ConvexSet):
         return bool((excess(self.A, self.b, x) <= tol).all())
 
     def _project(self, x: Vector) -> Vector:
-        from optlib.programs import solve_qp
-
         if self._contains(x, 0.0):
             return x
         result = solve_qp(np.eye(self.n), -x, self.A, self.b)
         return moved(x, _solution(result) - x)
 
     def _support_point(self, a: Vector) -> Vector | None:
-        from optlib.programs import linprog
-
         result = linprog(-a, self.A, self.b, bounds=(None, None))
         return None if result.status is Status.UNBOUNDED else _solution(result)
 
-    def _describe(self, x: Vector) -> Description:
-        return Description(x[:0], self.A[:0], self.A @ x - self.b, self.A)
+    def _describe(self, x: Vector) -> tuple[Vector, Matrix]:
+        return self.A @ x - self.b, self.A
 
     def _in_coordinates(self, T: Matrix, origin: Vector) -> ConvexSet:
         return Polytope(self.A @ T, self.b - self.A @ origin)
@@ -90,7 +78,5 @@ def _solution(result: Result) -> Vector:
     if result.status is Status.INFEASIBLE:
         raise ValueError("no point satisfies Ax ≤ b; expected a set that is not empty")
     if not result.success:
-        raise ArithmeticError(
-            f"{result.method} failed on the polytope: {result.message}"
-        )
+        raise ArithmeticError(f"{result.method} failed: {result.message}")
     return result.x

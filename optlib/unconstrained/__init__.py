@@ -7,27 +7,30 @@ from optlib.unconstrained._conjugate_gradient import (
     partan,
     polak_ribiere,
 )
-from optlib.unconstrained._coordinate import coordinate_descent
-from optlib.unconstrained._direct_search import nelder_mead, reflecting_simplex
-from optlib.unconstrained._limited_memory import lbfgs
-from optlib.unconstrained._newton import newton
-from optlib.unconstrained._newton_directions import (
+from optlib.unconstrained._coordinate_descent import coordinate_descent
+from optlib.unconstrained._lbfgs import lbfgs
+from optlib.unconstrained._nelder_mead import nelder_mead, reflecting_simplex
+from optlib.unconstrained._newton import (
     cholesky_direction,
     flipped_direction,
+    newton,
     newton_direction,
     pseudo_inverse_direction,
     replaced_direction,
     shifted_direction,
+    subspace_newton,
 )
-from optlib.unconstrained._quasi_newton import bfgs, broyden, dfp, quasi_newton
-from optlib.unconstrained._steepest_descent import steepest_descent
-from optlib.unconstrained._subspace import subspace_newton
-from optlib.unconstrained._updates import (
+from optlib.unconstrained._quasi_newton import (
+    bfgs,
     bfgs_update,
+    broyden,
     broyden_update,
+    dfp,
     dfp_update,
+    quasi_newton,
     rank_one_update,
 )
+from optlib.unconstrained._steepest_descent import steepest_descent
 
 __all__ = [
     "bfgs",

@@ -1,20 +1,16 @@
 """Conjugate gradients and parallel tangents for a function that is not quadratic."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import TypeAlias
+import numpy as np
 
+from optlib.core import Line, Objective, Status, Stop, minimizer
 from optlib.core._arrays import Vector
-from optlib.core._checks import check_callable, check_size
-from optlib.core._driver import Iterates, Stop
-from optlib.core._functions import Line, Objective
-from optlib.core._method import minimizer, solves_with, with_restarts
-from optlib.core._result import Status, brief
-from optlib.linesearch._first_step import Search, guessing
+from optlib.core._checks import as_count, as_number, check_callable, check_size
+from optlib.core._counted import Function
+from optlib.core._driver import Iterates
+from optlib.core._method import solves_with, with_restarts
+from optlib.linesearch import exact
+from optlib.linesearch._safeguards import Search, guessing, or_zero
 from optlib.linesearch._wolfe import tight_wolfe
-from optlib.unconstrained._cycles import Points, as_cone, in_cone, repeated
-
-Beta: TypeAlias = Callable[[Vector, Vector], float]
 
 
 def fletcher_reeves(g: Vector, g_old: Vector) -> float:
@@ -41,27 +37,37 @@ def polak_ribiere(g: Vector, g_old: Vector) -> float:
     return float(g.dot(g - g_old) / g_old.dot(g_old))
 
 
-def conjugate_cycle(
-    f: Objective, x: Vector, beta: Beta, search: Search, cone: float
-) -> Points:
-    """Conjugate gradients from x, for as long as the direction stays in the cone."""
-    g = f.gradient(x)
-    d = -g
-    while in_cone(phi := f.along(x, d), cone):
-        x = x + search(phi) * d
-        yield x
-        g, g_old = f.gradient(x), g
-        d = beta(g, g_old) * d - g
+def conjugate_gradient_steps(
+    f: Objective,
+    x: Vector,
+    *,
+    restart: int,
+    beta: Function = polak_ribiere,
+    search: Search = exact,
+    cone: float = 90.0,
+) -> Iterates:
+    """Cycles of at most `restart` steps, each within `cone` degrees of −g."""
+    cosine = np.cos(np.radians(cone))
+    while True:
+        g = f.gradient(x)
+        d = -g
+        for _ in range(restart):
+            yield x
+            x = x + search(f.along(x, d)) * d  # 1. Search along d.
+            g, g_old = f.gradient(x), g
+            d = -g + beta(g, g_old) * d  # 2. The next direction.
+            if not -g @ d > cosine * np.linalg.norm(g) * np.linalg.norm(d):
+                break  # 3. Restart, as at the end of the cycle.
 
 
-@solves_with(conjugate_cycle)
+@solves_with(conjugate_gradient_steps)
 @minimizer
 @with_restarts
 def conjugate_gradient(
     f: Objective,
     x: Vector,
     *,
-    beta: Beta = polak_ribiere,
+    beta: Function = polak_ribiere,
     search: Search = tight_wolfe,
     restart: int | None = None,
     cone: float = 90.0,
@@ -89,31 +95,41 @@ def conjugate_gradient(
     array([1., 1.])
     """
     check_callable("beta", beta)
-    cycle = partial(
-        conjugate_cycle, beta=beta, search=guessing(search), cone=as_cone(cone)
+    restart, cone = _cycle_length(restart, 2 * x.size + 2), as_cone(cone)
+    return conjugate_gradient_steps(
+        f, x, beta=beta, search=guessing(search), restart=restart, cone=cone
     )
-    return repeated(f, x, cycle, period(restart, x.size))
 
 
-def period(restart: int | None, n: int) -> int:
-    """The length of a cycle. Inexact searches need more than the theory's n steps."""
-    return 2 * n + 2 if restart is None else restart
+def as_cone(cone: float) -> float:
+    """The option `cone`, as an angle that admits only descent directions."""
+    angle = as_number("cone", cone)
+    if not 0 < angle <= 90:
+        raise ValueError(f"cone is {cone!r}; expected degrees above 0 and at most 90")
+    return angle
 
 
-def hessian_cycle(f: Objective, x: Vector) -> Points:
+def _cycle_length(restart: int | None, default: int) -> int:
+    """Inexact searches need more than the theory's n steps: by default, 2n + 2."""
+    return default if restart is None else as_count("restart", restart, least=1)
+
+
+def hessian_cg_steps(f: Objective, x: Vector, *, restart: int) -> Iterates:
     """Linear conjugate gradients, with the Hessian at each iterate in place of Q."""
-    d = -f.gradient(x)
     while True:
-        Hd = f.hessian(x) @ d
-        if not d @ Hd > 0:
-            raise no_curvature(x)
-        x = x - (f.gradient(x) @ d) / (d @ Hd) * d
-        yield x
-        g = f.gradient(x)
-        d = (g @ Hd) / (d @ Hd) * d - g
+        d = -f.gradient(x)
+        for _ in range(restart):
+            yield x
+            Hd = f.hessian(x) @ d
+            if not d @ Hd > 0:
+                return  # f does not curve upward, so the step has no length.
+            a = -(f.gradient(x) @ d) / (d @ Hd)
+            x = x + a * d
+            g = f.gradient(x)
+            d = -g + (g @ Hd) / (d @ Hd) * d
 
 
-@solves_with(hessian_cycle)
+@solves_with(hessian_cg_steps)
 @minimizer
 @with_restarts
 def hessian_conjugate_gradient(
@@ -136,33 +152,33 @@ def hessian_conjugate_gradient(
     array([20.,  3.])
     """
     check_size("the number of variables", x.size, 5000, "use conjugate_gradient")
-    every = x.size if restart is None else restart
-    return repeated(f, x, hessian_cycle, every)
-
-
-def no_curvature(x: Vector) -> Stop:
-    return Stop(
+    yield from hessian_cg_steps(f, x, restart=_cycle_length(restart, x.size))
+    raise Stop(
         Status.STALLED,
-        f"f does not curve upward along the gradient at x = {brief(x)}, so the step "
-        "has no length. Use conjugate_gradient, which searches for one, and test the "
-        "derivatives with optlib.check_derivatives.",
+        "f does not curve upward along the direction, so the step has no length. Use "
+        "conjugate_gradient, which searches for one, and test the derivatives with "
+        "optlib.check_derivatives.",
     )
 
 
-def partan_cycle(f: Objective, x: Vector, search: Search) -> Points:
+def partan_steps(
+    f: Objective, x: Vector, *, restart: int, search: Search = exact
+) -> Iterates:
     """Steepest descent, then a search along the line from the iterate before last."""
-    before = None
     while True:
-        g = f.gradient(x)
-        y = x - search(f.along(x, -g)) * g
-        if before is not None:
-            d = y - before
-            y = y + either_way(search, f.along(y, d)) * d
-        before, x = x, y
-        yield x
+        before = None
+        for _ in range(restart):
+            yield x
+            d = -f.gradient(x)
+            y = x + search(f.along(x, d)) * d  # 1. Steepest descent.
+            if before is not None:
+                d = y - before  # 2. Search along this line, whichever way is downhill.
+                d = -d if f.gradient(y) @ d > 0 else d
+                y = y + search(f.along(y, d), 1.0) * d
+            before, x = x, y
 
 
-@solves_with(partan_cycle)
+@solves_with(partan_steps)
 @minimizer
 @with_restarts
 def partan(
@@ -187,17 +203,9 @@ def partan(
     >>> partan(p.fun, p.x0, jac=p.jac).x.round(4)
     array([20.,  3.])
     """
-    cycle = partial(partan_cycle, search=guessing(search))
-    return repeated(f, x, cycle, period(restart, x.size))
+    descend, restart = guessing(search), _cycle_length(restart, 2 * x.size + 2)
 
+    def step_length(phi: Line, *trial: float) -> float:
+        return or_zero(descend)(phi, *trial) if trial else descend(phi)
 
-def either_way(search: Search, phi: Line, a: float | None = 1.0) -> float:
-    """A step along the line, backward if that is downhill, or 0 if none is lower."""
-    try:
-        if phi.slope0 > 0:
-            return -search(phi.f.along(phi.x, -phi.d), a)
-        return search(phi, a)
-    except Stop as stop:
-        if stop.status is not Status.STALLED:
-            raise
-        return 0.0
+    return partan_steps(f, x, search=step_length, restart=restart)

@@ -6,17 +6,18 @@ that finds f not to be smooth, the slopes around x must enclose it.
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import EPS, Vector, norm
-from optlib.core._checks import as_positive, check_size
-from optlib.core._driver import Restart, Stop
-from optlib.core._functions import Objective, non_finite, unbounded
-from optlib.core._history import Iterate
-from optlib.core._method import Minimizer, Plan, Steps, default_maxiter, with_judge
-from optlib.core._result import Status
+from optlib.core._checks import as_positive, as_vector, check_size
+from optlib.core._counted import Function
+from optlib.core._driver import Restart, Run
+from optlib.core._method import Solver, Steps, default_maxiter, default_restarts, solver
+from optlib.core._objective import non_finite, unbounded
 from optlib.core._verdict import Finding, SmoothJudge, Tolerances, Verdict
 from optlib.unconstrained._gradient_sampling import is_creased, way_down
 
@@ -43,24 +44,30 @@ ENCLOSED = (
 )
 
 
-def direct_search(steps: Steps) -> Minimizer:
+def direct_search(steps: Steps) -> Solver:
     """Like `minimizer`, for a generator ``steps(f, x, tol)`` of a simplex's moves."""
-    return with_judge(steps, _by_values)
+    return solver(_by_values, steps)
 
 
 def _by_values(
-    steps: Any, f: Objective, x: Vector, tol: float | None, gtol: float | None
-) -> Plan:
+    steps: Any,
+    fun: Function,
+    x0: Any,
+    *,
+    jac: Function | bool | None = None,
+    hess: Function | None = None,
+    tol: float | None = None,
+    gtol: float | None = None,
+) -> Run:
+    x = as_vector("x0", x0)
     check_size("the length of x0", x.size, MAX_VARIABLES, "use bfgs or l-bfgs")
+    f = Objective(fun, x, jac=jac, hess=hess)
     tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), LEAST_TOL)
     # A move costs one or two values of f, where a gradient would cost n. The options
     # describe the first simplex, so a restart does without them.
-    return (
-        lambda x: steps(f, x, tol),
-        lambda x: steps.func(f, x, tol),
-        ValueJudge(f, x, tol, gtol),
-        2 * default_maxiter(x.size**2),
-    )
+    limit, restart = 2 * default_maxiter(x.size**2), partial(steps.func, f, tol=tol)
+    judge = ValueJudge(f, x, tol, gtol)
+    return Run(steps(f, x, tol), judge, limit, restart, default_restarts(steps))
 
 
 class ValueJudge(SmoothJudge):
@@ -75,7 +82,8 @@ class ValueJudge(SmoothJudge):
         self.tol = Tolerances(*np.maximum(self.radius, self.tol[:3]))
 
     def measure(self, point: Iterate) -> None:
-        point.optimality = point.notes.pop("slope")
+        X, values = point.notes["simplex"], point.notes["values"]
+        point.optimality = (values[-1] - values[0]) / (norm(X[-1] - X[0]) or math.inf)
         if "restart" in point.notes:
             point.notes["move"] = "restart"
 
@@ -99,10 +107,8 @@ class ValueJudge(SmoothJudge):
         if value < best.fun and (np.abs(x - best.x) <= radius).all():
             best = Iterate(x, value)  # The examination has bettered the last digits.
             best.optimality = norm(found.model.gradient)
-        if (
-            self.gtol < math.inf
-            and not norm(self.counted.gradient(best.x)) <= self.gtol
-        ):
+        slope = norm(self.counted.gradient(best.x)) if self.gtol < math.inf else 0.0
+        if not slope <= self.gtol:
             message = "‖∇f‖ is still above gtol. Lower tol, or use bfgs."
             return best, Stop(Status.STALLED, message)
         return best, Stop(Status.CONVERGED, ruling.message + NO_DERIVATIVES)

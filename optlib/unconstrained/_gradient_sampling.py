@@ -9,10 +9,9 @@ import math
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Matrix, Vector, generic_direction, norm
-from optlib.core._driver import Stop
-from optlib.core._functions import Objective
-from optlib.core._result import Status
+from optlib.core import Objective, Status, Stop
+from optlib.core._arrays import EPS, Vector, generic_direction, norm
+from optlib.core._bounded_lstsq import bounded_lstsq
 
 EDGE = (
     "x is at the edge of the region where f is finite, and the way down may follow "
@@ -67,8 +66,11 @@ def way_down(f: Objective, x: Vector, radius: Vector) -> Vector | Stop | None:
         slope = np.array([f.sample(y + e) - f.sample(y - e) for e in moves / SHORTER])
         if not 0 < norm(slope) < math.inf or slope @ d < 0:
             continue
-        slopes = _shortest_mean_support(np.vstack([slopes, slope / norm(slope)]))
-        d = -_affine_weights(slopes) @ slopes
+        # Non-negative least squares, with a row that asks for weights of sum 1.
+        slopes = np.vstack([slopes, slope / norm(slope)])
+        A, zeros = np.vstack([slopes.T, np.ones(len(slopes))]), np.zeros(len(slopes))
+        weights = bounded_lstsq(A, np.eye(n + 1)[n], zeros, zeros + np.inf)
+        d, slopes = -weights @ slopes / weights.sum(), slopes[weights > 0]
         if norm(d) <= ZERO_MEAN:
             return None
     return Stop(Status.STALLED, ROUGH)
@@ -81,25 +83,3 @@ def _farther(f: Objective, x: Vector, move: Vector, value: float) -> Vector:
             break
         move, value = 2 * move, further
     return x + move
-
-
-def _shortest_mean_support(rows: Matrix) -> Matrix:
-    """Drop rows until the shortest point of their affine hull is a mean of them.
-
-    All but the last row must have that property already. This is the inner loop of
-    Wolfe's method for the point of a polytope nearest to the origin.
-    """
-    weights = np.append(_affine_weights(rows[:-1]), 0.0) if len(rows) > 1 else [1.0]
-    while (target := _affine_weights(rows)).min() < 0:
-        gap = np.where(target < 0, weights - target, 1.0)
-        share = np.where(target < 0, weights / gap, np.inf)
-        first = share.argmin()
-        weights = np.delete(weights + share[first] * (target - weights), first)
-        rows = np.delete(rows, first, axis=0)
-    return rows
-
-
-def _affine_weights(rows: Matrix) -> Vector:
-    """The weights, of sum 1, that make the shortest combination of the rows."""
-    rest = np.linalg.lstsq((rows[1:] - rows[0]).T, -rows[0], rcond=None)[0]
-    return np.append(1 - rest.sum(), rest)

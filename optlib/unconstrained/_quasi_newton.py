@@ -1,26 +1,27 @@
-"""Quasi-Newton methods that keep a dense estimate S of the inverse Hessian."""
+"""Quasi-Newton methods that keep a dense estimate S of the inverse Hessian.
 
+Each formula ``update(S, p, q)`` corrects S so that S q = p, for a move p that changed
+the gradient by q.
+"""
+
+import itertools
+import math
 from collections.abc import Callable
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.linalg.blas import ddot as dot
+from scipy.linalg.blas import daxpy, ddot, dger
 
+from optlib.core import Line, Objective, minimizer
 from optlib.core._arrays import Matrix, Vector, norm
-from optlib.core._checks import as_number, check_callable, check_size, choose
+from optlib.core._checks import as_count, as_number, check_callable, check_size, choose
 from optlib.core._driver import Iterates
-from optlib.core._functions import Objective
-from optlib.core._method import minimizer, solves_with, with_restarts
-from optlib.linesearch._first_step import Search, first_step, guessing
-from optlib.linesearch._wolfe import tight_wolfe, wolfe
-from optlib.unconstrained._cycles import Points, as_cone, in_cone, repeated
-from optlib.unconstrained._updates import (
-    bfgs_in_place,
-    bfgs_update,
-    broyden_update,
-    dfp_update,
-)
+from optlib.core._method import Steps, solves_with, with_restarts
+from optlib.linesearch import wolfe
+from optlib.linesearch._safeguards import Search, first_step
+from optlib.linesearch._wolfe import tight_wolfe
+from optlib.unconstrained._conjugate_gradient import as_cone
 
 Update: TypeAlias = Callable[[Matrix, Vector, Vector], Matrix]
 
@@ -28,81 +29,159 @@ Update: TypeAlias = Callable[[Matrix, Vector, Vector], Matrix]
 MAX_VARIABLES = 5000
 
 
-def secant_cycle(
-    f: Objective, x: Vector, update: Update, search: Search, scaling: str, cone: float
-) -> Points:
-    """Steps along −S g, where S learns the inverse Hessian from each of them."""
-    S, first = np.eye(x.size, order="F"), True
-    g = f.gradient(x)
-    while in_cone(line := f.along(x, -S.dot(g)), cone):
-        a = search(line, None if first else 1.0)
-        x, p = line.move(a)  # x + p, and the step p = −a S g.
-        g, g_old = f.gradient(x), g
-        q = g - g_old
-        if (pq := dot(p, q)) > 0:  # Otherwise no positive definite S has S q = p.
-            if first:
-                S, first = start(S, x, g, p, q, scaling), False
-            else:
-                best = -a * a * line.slope0 / pq  # The best a, on a parabola.
-                S = rescale(S, q, pq, best, scaling)
-            S = update(S, p, q)
-        yield x
+def rank_one_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
+    """The one symmetric correction of rank one. It may lose definiteness.
 
+    S is left as it is where the formula would divide by nearly zero.
 
-def rescale(S: Matrix, q: Vector, pq: float, best: float, scaling: str) -> Matrix:
-    """Multiply S by a number, as `scaling` says.
-
-    `best` is where the last line has its minimum, if it is a parabola. That would be
-    at 1 if S were right, and costs no product by S.
+    Examples
+    --------
+    >>> rank_one_update(np.eye(2), np.array([1.0, 0.0]), np.array([2.0, 0.0]))
+    array([[0.5, 0. ],
+           [0. , 1. ]])
     """
-    if scaling == "up" and best > 1.5:
-        return best**0.5 * S  # Halfway: one line says little about the others.
-    if scaling == "always" and (qSq := dot(q, S.dot(q))) > 0:
-        return pq / qSq * S
-    return S
+    z = p - S @ q
+    if abs(z @ q) <= 1e-8 * norm(z) * norm(q):
+        return S.copy()
+    return S + np.outer(z, z / (z @ q))
 
 
-def start(
-    S: Matrix, x: Vector, g: Vector, p: Vector, q: Vector, scaling: str
-) -> Matrix:
-    """Give the identity S the units of an inverse Hessian, after the first step.
+def dfp_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
+    """The Davidon–Fletcher–Powell correction, definite whenever pᵀq > 0.
 
-    That step has mostly met the highest curvature, so γ is small for the other
-    directions. "up" lets the next trial reach as far as a first step would.
+    Examples
+    --------
+    >>> p, q = np.array([1.0, 0.0]), np.array([2.0, 2.0])
+    >>> dfp_update(np.eye(2), p, q) @ q
+    array([1., 0.])
     """
-    if scaling != "never":
-        gamma = dot(p, q) / norm(q) / norm(q)
-        if scaling == "up" and norm(g) > 0:
-            gamma = max(gamma, min(first_step(x, g), 30 * norm(p) / norm(g)))
-        return gamma * S
-    return S
+    Sq = S @ q
+    return S - np.outer(Sq, Sq / (q @ Sq)) + np.outer(p, p / (p @ q))
 
 
-def secant_method(
-    f: Objective,
-    x: Vector,
-    update: Update,
-    search: Search,
-    scaling: str,
-    restart: int | None,
-    cone: float,
+def bfgs_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
+    """The Broyden–Fletcher–Goldfarb–Shanno correction, definite whenever pᵀq > 0.
+
+    Examples
+    --------
+    >>> p, q = np.array([1.0, 0.0]), np.array([2.0, 2.0])
+    >>> bfgs_update(np.eye(2), p, q) @ q
+    array([1., 0.])
+    """
+    Sq, pq = S @ q, p @ q
+    pSq = np.outer(p / pq, Sq)
+    return S + (1 + q @ Sq / pq) * np.outer(p / pq, p) - pSq - pSq.T
+
+
+def broyden_update(S: Matrix, p: Vector, q: Vector, *, phi: float = 0.5) -> Matrix:
+    """Broyden's family: DFP at φ = 0, BFGS at φ = 1, and definite for all φ ≥ 0.
+
+    Examples
+    --------
+    >>> S, p, q = np.eye(2), np.array([1.0, 0.0]), np.array([2.0, 2.0])
+    >>> np.allclose(broyden_update(S, p, q, phi=1), bfgs_update(S, p, q))
+    True
+    """
+    Sq = S @ q
+    w = p / (p @ q) - Sq / (q @ Sq)
+    return dfp_update(S, p, q) + np.outer(w, phi * (q @ Sq) * w)
+
+
+def bfgs_in_place(S: Matrix, p: Vector, q: Vector) -> Matrix:
+    """`bfgs_update` as S − (u pᵀ + p uᵀ) / pᵀq, in the memory of S."""
+    Sq, pq = S.dot(q), ddot(p, q)
+    u = daxpy(p, Sq, p.size, -(1 + ddot(q, Sq) / pq) / 2)  # Sq plus that multiple of p.
+    in_place = True, True, True  # By keyword these cost a third of a small update.
+    return dger(-1 / pq, p, u, 1, 1, dger(-1 / pq, u, p, 1, 1, S, *in_place), *in_place)
+
+
+def quasi_newton_steps(
+    f: Objective, x: Vector, *, update: Update = bfgs_update, search: Search = wolfe
 ) -> Iterates:
-    """Check the options that the methods share, and run their cycle."""
-    check_size(
-        "the number of variables", x.size, MAX_VARIABLES, "use l-bfgs (lbfgs) instead"
-    )
-    check_callable("update", update)
-    cycle = partial(
-        secant_cycle,
-        update=bfgs_in_place if update is bfgs_update else update,
-        search=guessing(search),
-        scaling=choose("scaling", scaling, ["never", "first", "up", "always"]),
-        cone=as_cone(cone),
-    )
-    return repeated(f, x, cycle, restart)
+    """Step along −S g, and let S learn the inverse Hessian from each step."""
+    S, g = np.eye(x.size), f.gradient(x)
+    while True:
+        yield x
+        d = -S.dot(g)  # 1. The direction.
+        p = search(f.along(x, d), 1.0) * d  # 2. The step.
+        x, g_old = x + p, g
+        g = f.gradient(x)
+        q = g - g_old
+        if p.dot(q) > 0:  # 3. Learn, so that S q = p.
+            S = update(S, p, q)
 
 
-@solves_with(secant_cycle)
+class _Safeguards:
+    """What goes around the search and the update: first trial, scaling and cone."""
+
+    def __init__(
+        self, update: Update, search: Search, scaling: str, cone: float
+    ) -> None:
+        check_callable("update", update)
+        self._update = bfgs_in_place if update is bfgs_update else update
+        check_callable("search", search)
+        self._search, self._cone = search, as_cone(cone)
+        self._scaling = choose("scaling", scaling, ["never", "first", "up", "always"])
+
+    def steps(self, f: Objective, x: Vector) -> Iterates:
+        self._fresh = True  # While S = I, the length of a direction means nothing.
+        return quasi_newton_steps(f, x, update=self.update, search=self.search)
+
+    def search(self, phi: Line, a: float) -> float:
+        self._phi = phi
+        self._a = self._search(phi, first_step(phi.x, phi.d) if self._fresh else a)
+        return self._a
+
+    def update(self, S: Matrix, p: Vector, q: Vector) -> Matrix:
+        gamma = 1.0 if self._scaling == "never" else self._factor(S, p, q)
+        if self._fresh:
+            S = S.T  # The same matrix I, stored by columns as BLAS wants it.
+        S, self._fresh = self._update(S if gamma == 1 else gamma * S, p, q), False
+        if self._update is not bfgs_in_place or self._cone < 90:
+            g = self._phi.f.gradient(self._phi.x + p)
+            cosine = math.cos(math.radians(self._cone))
+            self._fresh = not g @ (Sg := S @ g) > cosine * norm(g) * norm(Sg)
+        return np.eye(p.size) if self._fresh else S
+
+    def _factor(self, S: Matrix, p: Vector, q: Vector) -> float:
+        """The number by which `scaling` multiplies S before this update."""
+        phi, pq, up = self._phi, ddot(p, q), self._scaling == "up"
+        if self._fresh:
+            # The step has mostly met the highest curvature, so γ is small for the other
+            # directions. "up" lets the next trial reach as far as a first step would.
+            gamma, g = pq / norm(q) / norm(q), phi.f.gradient(x := phi.x + p)
+            reach = min(first_step(x, g), 30 * norm(p) / norm(g)) if g.any() else 0.0
+            return max(gamma, reach) if up else gamma
+        # On a parabola this is the best step. It would be 1 if S were right.
+        if up and (best := -self._a * self._a * phi.slope0 / pq) > 1.5:
+            return best**0.5  # Halfway: one line says little about the others.
+        if self._scaling == "always" and (qSq := q @ S @ q) > 0:
+            return pq / qSq
+        return 1.0
+
+
+def restarted(steps: Steps, f: Objective, x: Vector, every: int | None) -> Iterates:
+    """Begin ``steps(f, x)`` afresh whenever it has taken `every` steps."""
+    if every is None:
+        return steps(f, x)
+
+    def cycles(start: Any, length: int) -> Iterates:
+        yield start
+        while True:
+            for x in itertools.islice(steps(f, start), 1, length + 1):
+                yield x
+            start = x
+
+    return cycles(x, as_count("restart", every, least=1))
+
+
+def _run(f: Objective, x: Vector, around: _Safeguards, restart: int | None) -> Iterates:
+    instead = "use l-bfgs (lbfgs) instead"
+    check_size("the number of variables", x.size, MAX_VARIABLES, instead)
+    return restarted(around.steps, f, x, restart)
+
+
+@solves_with(quasi_newton_steps)
 @minimizer
 @with_restarts
 def quasi_newton(
@@ -143,10 +222,10 @@ def quasi_newton(
     >>> quasi_newton(p.fun, p.x0, jac=p.jac, update=rank_one_update).x.round(4)
     array([20.,  3.])
     """
-    return secant_method(f, x, update, search, scaling, restart, cone)
+    return _run(f, x, _Safeguards(update, search, scaling, cone), restart)
 
 
-@solves_with(secant_cycle)
+@solves_with(quasi_newton_steps)
 @minimizer
 @with_restarts
 def bfgs(
@@ -169,10 +248,10 @@ def bfgs(
     >>> bfgs(p.fun, p.x0, jac=p.jac).x.round(5)
     array([1., 1.])
     """
-    return secant_method(f, x, bfgs_update, search, scaling, restart, cone)
+    return _run(f, x, _Safeguards(bfgs_update, search, scaling, cone), restart)
 
 
-@solves_with(secant_cycle)
+@solves_with(quasi_newton_steps)
 @minimizer
 @with_restarts
 def dfp(
@@ -196,10 +275,10 @@ def dfp(
     >>> dfp(p.fun, p.x0, jac=p.jac).x.round(5)
     array([1., 1.])
     """
-    return secant_method(f, x, dfp_update, search, scaling, restart, cone)
+    return _run(f, x, _Safeguards(dfp_update, search, scaling, cone), restart)
 
 
-@solves_with(secant_cycle)
+@solves_with(quasi_newton_steps)
 @minimizer
 @with_restarts
 def broyden(
@@ -227,4 +306,4 @@ def broyden(
     array([1., 1.])
     """
     update = partial(broyden_update, phi=as_number("phi", phi))
-    return secant_method(f, x, update, search, scaling, restart, cone)
+    return _run(f, x, _Safeguards(update, search, scaling, cone), restart)

@@ -1,28 +1,37 @@
 """Steepest descent, plain and scaled."""
 
 from collections.abc import Callable
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from optlib.core._arrays import Vector
-from optlib.core._checks import as_real, as_symmetric, as_vector, check_callable
+from optlib.core import Iterate, Objective, minimizer
+from optlib.core._arrays import Vector, is_definite
+from optlib.core._checks import as_real, as_symmetric, as_vector, not_definite
 from optlib.core._driver import Iterates
-from optlib.core._functions import Objective
-from optlib.core._history import Iterate
-from optlib.core._method import minimizer
-from optlib.linesearch._exact import exact
-from optlib.linesearch._first_step import first_step
+from optlib.core._method import solves_with
+from optlib.linesearch import exact
+from optlib.linesearch._safeguards import Search, doubling
 
 
+def steepest_descent_steps(
+    f: Objective, x: Vector, *, search: Search = exact
+) -> Iterates:
+    """Search along the negative gradient, again and again."""
+    yield x
+    while True:
+        d = -f.gradient(x)  # 1. The direction.
+        a = search(f.along(x, d))  # 2. The step length.
+        x = x + a * d  # 3. Move.
+        yield Iterate(x, step=a)
+
+
+@solves_with(steepest_descent_steps)
 @minimizer
 def steepest_descent(
-    f: Objective,
-    x: Vector,
-    *,
-    search: Callable[..., float] = exact,
-    scaling: Any = None,
+    f: Objective, x: Vector, *, search: Search = exact, scaling: Any = None
 ) -> Iterates:
     """Search along the negative gradient, again and again.
 
@@ -53,28 +62,22 @@ def steepest_descent(
     >>> steepest_descent(fun, [0, 0], scaling=[2, 20]).history.steps_to(1e-6)
     1
     """
-    check_callable("search", search)
-    divide = scaled_by(scaling, x.size)  # g → D⁻¹g, where D = I without scaling.
-    a = 0.0
-    yield x
-    while True:
-        d = -divide(f.gradient(x), x)
-        a = search(f.along(x, d), 2 * a or first_step(x, d))
-        x = x + a * d
-        yield Iterate(x, step=a)
-
-
-def scaled_by(scaling: Any, n: int) -> Callable[[Vector, Vector], Vector]:
-    """The function (g, x) → D(x)⁻¹g. A constant D is checked and factored once."""
+    search = doubling(search)
     if scaling is None:
-        return lambda g, x: g
-    if callable(scaling):
-        return lambda g, x: _inverse("scaling(x)", scaling(x.copy()), n)(g)
-    inverse = _inverse("scaling", scaling, n)
-    return lambda g, x: inverse(g)
+        return steepest_descent_steps(f, x, search=search)
+    fixed = None if callable(scaling) else _inverse("scaling", scaling, x.size)
+
+    def gradient(x: Vector) -> Vector:
+        """That in the inner product uᵀDv."""
+        divide = fixed or _inverse("scaling(x)", scaling(x.copy()), x.size)
+        return divide(f.gradient(x))
+
+    scaled: Any = SimpleNamespace(gradient=gradient, along=f.along)
+    return steepest_descent_steps(scaled, x, search=search)
 
 
 def _inverse(name: str, value: Any, n: int) -> Callable[[Vector], Vector]:
+    """The function g ↦ D⁻¹g, for a matrix D or its diagonal."""
     D = as_real(name, value)
     if D.ndim < 2 or D.size == n:
         diagonal = as_vector(name, D, n)
@@ -83,12 +86,6 @@ def _inverse(name: str, value: Any, n: int) -> Callable[[Vector], Vector]:
                 f"{name} has the entry {diagonal.min():.3g}; expected positive numbers"
             )
         return lambda g: g / diagonal
-    D = as_symmetric(name, D, n)
-    try:
-        factor = cho_factor(D)
-    except np.linalg.LinAlgError:
-        raise ValueError(
-            f"{name} has the eigenvalue {np.linalg.eigvalsh(D)[0]:.3g}; "
-            "expected a positive definite matrix"
-        ) from None
-    return lambda g: cho_solve(factor, g)
+    if not is_definite(D := as_symmetric(name, D, n)):
+        raise not_definite(name, D)
+    return partial(cho_solve, cho_factor(D))

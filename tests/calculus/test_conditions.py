@@ -159,3 +159,16 @@ def test_bad_input_is_named():
         calculus.classify_point(rosen, [1, 2], bounds=(0, 1))
     with pytest.raises(ValueError, match="NaN"):
         calculus.classify_point(lambda x: np.where(x == 1, 0.0, np.nan), 1)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_singular_saddle_is_no_minimizer_in_any_position_or_units(seed):
+    rng = np.random.default_rng(seed)
+    turn = np.linalg.qr(rng.normal(size=(3, 3)))[0] * 10 ** rng.uniform(-2, 2, 3)
+    center, level = rng.normal(size=3) * (seed % 2), seed % 3
+
+    def fun(x):
+        u = turn @ (x - center)
+        return level + u[0] ** 2 + 1e-3 * u[1] ** 2 - u[2] ** 4
+
+    assert calculus.classify_point(fun, center).kind != "minimizer"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from optlib.core import Objective
-from optlib.core._vector_function import VectorFunction
+from optlib.core._counted import VectorFunction
 
 
 def slope(fun, x, start=None, **bounds):

@@ -5,7 +5,7 @@ import scipy.optimize
 import optlib
 from benchmarks.mgh_problems import PROBLEMS
 from optlib import fitting, problems
-from optlib.fitting._linear_model import DampedSystem, LinearModel
+from optlib.fitting._residuals import DampedSystem, LinearModel
 
 METHODS = ["gauss-newton", "modified-gauss-newton", "lm"]
 

@@ -165,3 +165,8 @@ def test_a_run_cut_short_keeps_its_progress_though_the_residual_has_grown(histor
     assert result.fun > np.linalg.norm(b)
     V = np.column_stack([b, Q @ b])
     np.testing.assert_allclose(result.x, V @ np.linalg.solve(V.T @ Q @ V, V.T @ b))
+
+
+def test_a_product_that_turns_to_nan_is_named():
+    result = linear_cg(lambda v: v * np.nan if v.any() else v, [1, 2])
+    assert result.status is Status.NON_FINITE and not result.x.any()

@@ -193,3 +193,13 @@ def test_a_line_needs_two_times():
     with pytest.raises(ValueError, match="y has length 1"):
         fit.add([1, 2], [1])
     assert fit.sums[0] == 3
+
+
+def test_the_rank_of_a_sparse_wide_matrix_survives_units_in_rows_and_columns():
+    for seed in range(400):
+        rng = np.random.default_rng(seed)
+        n = rng.integers(2, 7)
+        m = rng.integers(1, n + 1)
+        A = rng.integers(-3, 4, (m, n)) * (rng.random((m, n)) < 0.6)
+        units = 10 ** rng.uniform(-10, 10, (m, 1)) * 10 ** rng.uniform(-10, 10, n)
+        assert linalg.matrix_rank(A * units) == np.linalg.matrix_rank(A)

@@ -3,7 +3,7 @@ import pytest
 
 from optlib.core import Objective, Status, Stop
 from optlib.linesearch import wolfe
-from optlib.linesearch._first_step import first_step
+from optlib.linesearch._safeguards import first_step
 
 CURVES = {
     "parabola": (lambda a: (a - 3) ** 2, lambda a: 2 * (a - 3)),

@@ -1,4 +1,6 @@
+import ast
 import inspect
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -7,6 +9,7 @@ import pytest
 from optlib import plot, problems
 from optlib.plot._figures import _on_grid
 from optlib.unconstrained import bfgs, steepest_descent
+from tools.notebooks import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -42,10 +45,17 @@ def test_contours_take_any_way_of_writing_a_function(fun):
 
 
 def test_a_listing_is_the_source_that_runs():
-    shown = repr(plot.listing(steepest_descent)).splitlines()
-    source = inspect.getsource(steepest_descent.__wrapped__)
-    body = source[source.rindex('"""') + 4 :].splitlines()
-    assert shown[-len(body) :] == body
+    shown = ast.parse(repr(plot.listing(steepest_descent))).body[-1]
+    module = inspect.getmodule(steepest_descent)
+    (source,) = ast.parse(inspect.getsource(getattr(module, shown.name))).body
+    assert list(map(ast.dump, shown.body)) == list(map(ast.dump, source.body))
+
+
+def test_a_caption_names_the_function_and_links_to_its_file():
+    page = plot.listing(steepest_descent)._repr_html_()
+    link, name = re.search(r'href="../../(.*?)".*?<code>(\w+)', page).groups()
+    assert f"def {name}(" in (ROOT / link).read_text(encoding="utf-8")
+    assert "optlib.unconstrained.steepest_descent" in page and ">Copy<" in page
 
 
 def test_a_table_escapes_text_and_checks_its_rows():

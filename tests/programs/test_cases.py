@@ -9,10 +9,9 @@ from scipy.linalg import hilbert
 
 from optlib import Status, linprog, programs, solve_qp
 from optlib.programs import _proofs
-from optlib.programs._pivoting import PivotRule
 from optlib.programs._program import linear_program, quadratic_program
 from optlib.programs._simplex import simplex_steps
-from optlib.programs._tableau import Tableau
+from optlib.programs._tableau import PivotRule, Tableau
 
 lp_methods = pytest.mark.parametrize("method", ["simplex", "interior-point"])
 qp_methods = pytest.mark.parametrize("method", ["active-set", "interior-point"])

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from optlib import plot, roots
 from tools.notebooks import ROOT
 
 CHAPTER = "book/foundations/fixed-points.md"
@@ -41,6 +42,7 @@ def lab(browser, tmp_path_factory):
         try:
             info = _server_info(home / "runtime")
             page = browser.new_page(viewport={"width": 1300, "height": 16000})
+            page.context.grant_permissions(["clipboard-read", "clipboard-write"])
             page.set_default_timeout(PATIENCE)
             page.goto(f"{info['url']}lab/tree/{CHAPTER}?token={info['token']}")
             page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
@@ -76,7 +78,7 @@ def test_mathematics_theorems_and_exercises_are_rendered(lab):
 
 
 def test_the_listing_shows_the_function(lab):
-    expect(lab.locator(".optlib-listing").first).to_contain_text("x = T(x)")
+    expect(lab.locator(".optlib-listing").first).to_contain_text("x_next = T(x)")
 
 
 def test_a_slider_is_live_and_redraws(lab):
@@ -91,3 +93,19 @@ def test_a_slider_is_live_and_redraws(lab):
     expect(results).to_contain_text("4 iterations", timeout=PATIENCE)
     # The browser decodes the new frame a moment after the text arrives.
     assert any(picture.screenshot() != before for _ in range(20))
+
+
+def test_a_listing_can_be_copied_changed_and_run(lab):
+    button = lab.locator(".optlib-listing button").first
+    button.click()
+    expect(button).to_have_text("Copied")
+    copied = lab.evaluate("navigator.clipboard.readText()")
+    assert copied.strip() == repr(plot.listing(roots.fixed_point))
+    changed = copied.replace("x = x_next", "x = (x + x_next) / 2")
+    changed += "steps = successive_approximation(lambda x: 20 / x, 1.0)\n"
+    changed += "print('averaged:', [next(steps) for _ in range(8)][-1])"
+    lab.evaluate("void jupyterapp.commands.execute('notebook:insert-cell-below')")
+    lab.locator(".jp-Cell.jp-mod-active .cm-content").fill(changed)
+    lab.keyboard.press("Control+Enter")
+    output = lab.locator(".jp-Cell.jp-mod-active .jp-OutputArea-output")
+    expect(output).to_contain_text("averaged: 4.4721359", timeout=PATIENCE)

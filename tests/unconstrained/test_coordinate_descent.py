@@ -53,12 +53,15 @@ def test_units_do_not_matter(rule, unit, search):
     assert_allclose(result.x / units, p.solution, rtol=1e-5)
 
 
-@pytest.mark.parametrize("rule", RULES)
-def test_a_variable_at_its_best_is_passed_over(rule):
+@pytest.mark.parametrize(
+    ("rule", "axes"), [("cyclic", [0, 1]), ("gauss-southwell", [1])]
+)
+def test_a_variable_at_its_best_stays_where_it_is(rule, axes):
     result = coordinate_descent(
         lambda x: x @ x, [0, 2, 0], jac=lambda x: 2 * x, rule=rule
     )
-    assert result.success and set(result.history["axis"]) == {1}
+    assert result.success and result.history["axis"].tolist() == axes
+    assert not result.history.x[:, [0, 2]].any()
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -84,3 +84,16 @@ def test_a_bound_close_by_hides_no_trap(method, exact):
     assert curve.success and curve.fun == pytest.approx(-25 / 8)
     assert not run("asymptote", [(0, None), (None, None)]).success
     assert not run("separable classes", (0, None)).success
+
+
+@pytest.mark.parametrize("offset", [0.0, 1e-7, 3e-7, 1e-6, 3e-6])
+def test_a_minimizer_within_one_step_of_the_differences_is_no_saddle(offset):
+    (quartic,) = (case for case in CASES if case.name == "quartic")
+    case, setting = twin(quartic, "rescaled"), ("coordinate_descent", "none", False)
+    assert traps.solve(case, traps.Setting(*setting), case.start + offset).success
+
+
+def test_a_gradient_whose_square_underflows_raises_nothing():
+    (case,) = (case for case in CASES if case.name == "separable classes")
+    setting = traps.Setting("feasible_directions", "none", False)
+    assert not traps.solve(case, setting, case.start).success

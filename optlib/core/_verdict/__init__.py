@@ -14,22 +14,19 @@ The last step is a finite search, and so is evidence and not proof.
 =================================================  ==================================
 `_judge`                                           when to look, and when to restart
 `_examine`, `_findings`                            the four steps, and their outcomes
-`_model`, `_dense`, `_matrix_free`, `_active_set`  what is measured at the point
-`_first_order`                                     steps 1 and 2
-`_second_order`, `_confirm`                        step 3
+`_model`, `_dense`, `_matrix_free`                 what is measured at the point
+`_conditions`, `_confirm`                          multipliers and curvatures: step 3
 `_probe`, `_walk`, `_growth`                       step 4
-`_reduced`, `_projection`                          f along the constraints, for step 4
+`_reduced`                                         f along the constraints, for step 4
 =================================================  ==================================
 """
 
-from optlib.core._verdict._active_set import ActiveSet
+from optlib.core._verdict._conditions import ActiveSet, principal_axes, tangent_basis
 from optlib.core._verdict._dense import DenseModel
-from optlib.core._verdict._examine import Verdict, examine
+from optlib.core._verdict._examine import Tolerances, Verdict, examine
 from optlib.core._verdict._findings import ADVICE, Finding
-from optlib.core._verdict._first_order import Tolerances
 from optlib.core._verdict._judge import SmoothJudge
 from optlib.core._verdict._model import Problem
-from optlib.core._verdict._second_order import principal_axes, tangent_basis
 
 __all__ = [
     "ADVICE",

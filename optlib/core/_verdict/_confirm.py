@@ -66,6 +66,8 @@ def confirm(model: Model) -> bool:
     else:
         mixture = P @ (generic_direction(weak.size) * ~weak)
         alone |= _compare(model, mixture, center) is not _Outcome.CONFIRMED
+    if not alone.any():
+        return _rises_off_constraints(model)
     outcomes = np.full(weak.size, _Outcome.CONFIRMED)
     outcomes[alone] = [_compare(model, v, center) for v in P.T[alone]]
     model.distrust(outcomes != _Outcome.CONFIRMED)

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Matrix, Vector, is_finite, largest
+from optlib.core._arrays import EPS, Matrix, Vector, is_finite, largest, svd
 from optlib.core._bounded_lstsq import shortest_solution
 from optlib.core._constraints import CountedConstraints
 from optlib.core._hessian import Derivatives, Measured
 from optlib.core._kuhn_tucker import Linearization
 from optlib.core._scale import Scale
-from optlib.core._verdict._active_set import WEAK, ActiveSet
+from optlib.core._verdict._conditions import (
+    WEAK,
+    ActiveSet,
+    principal_axes,
+    tangent_basis,
+)
 from optlib.core._verdict._model import Model, Problem
-from optlib.core._verdict._second_order import principal_axes, tangent_basis
 
 # Derivatives are measured again if a variable's size proves wrong by this factor.
 MISJUDGED = 1e3
@@ -39,9 +43,8 @@ class DenseModel(Model):
     ) -> None:
         super().__init__(problem, x)
         self._precise, self._earlier = precise, earlier
-        self.own: Measured | None = (
-            earlier.own if earlier else None
-        )  # The Hessian of f.
+        #: The Hessian of f alone.
+        self.own: Measured | None = earlier.own if earlier else None
         self.measured_at: Vector = earlier.measured_at if earlier else x
         con = self.con
         df, parts = self._first_derivatives()
@@ -53,6 +56,7 @@ class DenseModel(Model):
             return
         if con is not None:
             self._estimate_multipliers(con, df, parts, within)
+        self._tangent = self._free_moves()
         if earlier and (earlier.free >= self.free).all():
             self.hessian: Measured = earlier.hessian
         else:
@@ -83,9 +87,9 @@ class DenseModel(Model):
             bends = df.diagonal if self.own is None else self.own.value.diagonal()
             self.size = Scale(
                 self.extent,
-                np.hstack([self.value, *(part.value for part in parts)]),
-                np.vstack([df.first, *(part.first for part in parts)]),
-                np.vstack([bends, *(part.diagonal for part in parts)]),
+                np.concatenate([[self.value], *(part.value for part in parts)]),
+                np.concatenate([df.first[None], *(part.first for part in parts)]),
+                np.concatenate([bends[None], *(part.diagonal for part in parts)]),
             )(x)
             wrong = np.maximum(guess / self.size, self.size / guess) > MISJUDGED
             if not wrong.any():
@@ -103,24 +107,13 @@ class DenseModel(Model):
         parts: list[Derivatives],
         within: float,
     ) -> None:
-        x, p = self.x, con.h.m
-        self.levels = con.values(x)
+        x, self.levels = self.x, con.values(self.x)
         J = np.vstack([np.zeros((0, x.size)), *(part.first for part in parts)])
-        at = Linearization(
-            x=x,
-            gradient=df.first,
-            h=self.levels[:p],
-            h_jac=J[:p],
-            g=self.levels[p:],
-            g_jac=J[p:],
-            lower=con.lower,
-            upper=con.upper,
-        )
+        at = Linearization(x, df.first, self.levels, J, con.h.m, con.lower, con.upper)
         self.active = active = ActiveSet(at, self.size, within, con.dependence)
         terms = np.abs(df.first) + np.nan_to_num(self.gradient_size)
-        self.binding = active.binding(
-            (terms + DOUBT * df.first_error / WEAK) * self.size
-        )
+        terms += DOUBT * df.first_error / WEAK
+        self.binding = active.binding(terms * self.size)
         pinned = active.normals[self.binding & active.is_bound].any(axis=0)
         self.free = ~pinned & (con.lower < con.upper)
         self.y = np.zeros(con.m)
@@ -129,16 +122,15 @@ class DenseModel(Model):
         self.gradient = df.first + self.y @ J
         for part, y in self._loaded(parts):
             self.by_values |= part.by_values
-            self.constraint_noise += np.abs(y) @ (
-                part.noise + EPS * np.abs(part.first) @ abs(x)
-            )
+            noise = part.noise + EPS * np.abs(part.first) @ abs(x)
+            self.constraint_noise += np.abs(y) @ noise
             self.gradient_error = self.gradient_error + np.abs(y) @ part.first_error
         self.noise += self.constraint_noise
 
     def _loaded(self, parts: list[Derivatives]) -> list[tuple[Derivatives, Vector]]:
         """h and g with their multipliers, unless those are all zero."""
-        ends = np.cumsum([part.value.size for part in parts], dtype=int)
-        pairs = zip(parts, np.split(self.y, ends)[:-1], strict=True)
+        first = parts[0].value.size if parts else 0
+        pairs = zip(parts, (self.y[:first], self.y[first:]), strict=False)
         return [(part, y) for part, y in pairs if y.any()]
 
     def _second_derivatives(
@@ -146,7 +138,7 @@ class DenseModel(Model):
     ) -> Measured:
         """The Hessian of the Lagrangian, with zeros for variables held at a bound."""
         n = self.x.size
-        if not (self._precise or self.tangent(self.binding).size):
+        if not (self._precise or self._tangent.size):
             return Measured(np.zeros((n, n)), np.zeros((n, n)))  # A vertex needs none.
         if self.own is None:
             self.own = df.hessian(free=self.free, precise=self._precise)
@@ -154,61 +146,60 @@ class DenseModel(Model):
         for part, y in self._loaded(parts):
             more = part.hessian(y, free=self.free, precise=self._precise)
             H, error = H + more.value, error + more.error
+        if self.free.all():
+            return Measured(H, error)
         block = np.outer(self.free, self.free)
         return Measured(np.where(block, H, 0.0), np.where(block, error, 0.0))
 
     def scaled_hessian(self) -> Measured:
         """In the variables x / size."""
-        return Measured(
-            *(part * self.size * self.size[:, None] for part in self.hessian)
-        )
+        return Measured(*(H * self.size * self.size[:, None] for H in self.hessian))
 
-    def tangent(self, held: Vector) -> Matrix:
-        """A basis, in x / size, of the free moves that keep the constraints `held`."""
-        Z = np.eye(self.x.size)[:, self.free]
+    def _free_moves(self) -> Matrix:
+        """A basis, in x / size, of the free moves that keep the binding constraints."""
         if self.active is None:
-            return Z
-        normals = self.active.normals[held][:, self.free]
+            return np.eye(self.x.size)
+        Z = np.eye(self.x.size)[:, self.free]
+        normals = self.active.normals[self.binding][:, self.free]
         normals = normals[np.abs(normals).max(axis=1, initial=0.0) > EPS]
         return Z @ tangent_basis(normals, self.active.dependence)
 
     def _diagonalize(self) -> None:
         """Split the tangent space by the sign of curvature, and take Newton's step."""
         size, active, H = self.size, self.active, self.scaled_hessian()
-        axes = principal_axes(H, self.tangent(self.binding))
+        axes = principal_axes(H, self._tangent)
         V, curvatures, signs = axes.directions, np.abs(axes.curvatures), axes.signs
         residual = self.gradient * size if active is None else active.residual
         pull = np.abs(self.gradient * size if active is None else active.gradient)
-        self.terms = max(
-            largest(H.value),
-            largest(pull),
-            largest(self.gradient_size * size * self.free),
-        )
+        cancelled = self.gradient_size * size * self.free
+        self.terms = max(largest(H.value), largest(pull), largest(cancelled))
         rounding = 4 * EPS * np.abs(self.hessian.value) @ np.abs(self.x)
         self.grain = EPS * float(rounding @ np.abs(self.x))
-        null = np.linalg.qr(V[:, signs == 0])[0] if 0 in signs else V[:, :0]
-        V = V - null @ (null.T @ V)  # That leaves each curvature as it is.
-        self.flat = np.hstack([V[:, signs < 0], null])
-        error = (
-            (self.gradient_error + rounding) * size + TANGENT_ERROR * pull
-        ) @ np.abs(null)
-        self.flat_slope = largest(np.maximum(np.abs(residual @ null) - error, 0.0))
-        self.flat = size[:, None] * self.flat / np.abs(self.flat).max(axis=0)
-        self.concave = -1 in signs
+        self.flat, self.concave = V[:, :0], -1 in signs
+        if not (signs > 0).all():
+            null = np.linalg.qr(V[:, signs == 0])[0]
+            V = V - null @ (null.T @ V)  # That leaves each curvature as it is.
+            error = (self.gradient_error + rounding) * size + TANGENT_ERROR * pull
+            slopes = np.abs(residual @ null) - error @ np.abs(null)
+            self.flat_slope = largest(np.maximum(slopes, 0.0))
+            flat = np.hstack([V[:, signs < 0], null])
+            self.flat = size[:, None] * flat / np.abs(flat).max(axis=0)
 
         roots = V[:, signs != 0] / np.sqrt(curvatures[signs != 0])
         slopes = residual @ roots
         step, self.gain = -roots @ slopes, float(slopes @ slopes) / 2
-        self.flat_gain = float(np.sum(slopes[signs[signs != 0] < 0] ** 2)) / 2
         if active is not None:
             held = active.is_equality | (active.y > 0)
             gaps = active.values[held]
             step -= shortest_solution(active.normals[held], gaps, active.dependence)
         self.step = size * step
         # Turn the positive directions so that they are orthogonal as well as conjugate.
-        roots = roots[:, signs[signs != 0] > 0]
         if self.concave:  # A move along them must not undo one along a flat direction.
-            Q = np.linalg.qr(V[:, signs < 0])[0]
+            down, Q = signs[signs != 0] < 0, np.linalg.qr(V[:, signs < 0])[0]
+            self.flat_gain, roots = (
+                float(np.sum(slopes[down] ** 2)) / 2,
+                roots[:, ~down],
+            )
             roots = roots - Q @ (Q.T @ roots)
-        U, lengths, _ = np.linalg.svd(roots, full_matrices=False)
+        U, lengths, _ = svd(roots)
         self.positive = size[:, None] * U * lengths

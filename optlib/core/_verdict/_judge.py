@@ -14,12 +14,11 @@ import numpy as np
 from optlib.core._arrays import EPS, Vector, norm
 from optlib.core._checks import as_positive
 from optlib.core._driver import Judge, Restart, Stop
-from optlib.core._functions import Objective, non_finite, unbounded
 from optlib.core._history import Iterate
+from optlib.core._objective import Objective, non_finite, unbounded
 from optlib.core._result import Status
-from optlib.core._verdict._examine import Verdict, examine
+from optlib.core._verdict._examine import Tolerances, Verdict, examine
 from optlib.core._verdict._findings import ADVICE, Finding
-from optlib.core._verdict._first_order import Tolerances
 from optlib.core._verdict._model import Problem
 
 # The rounding of an f that loses three digits to cancellation.
@@ -28,9 +27,10 @@ CANCELLATION = 1000 * EPS
 STANDSTILL = 1e-10
 # A method whose last step gained this part of a known fall may get there by itself.
 CREEP = 1e-6
-# A run stagnates if it only repeats values of its last few iterates, for this many
-# steps and four more for each variable: conjugate directions may need n to take effect.
-LONGEST_CYCLE, PATIENCE, MOST_PATIENCE = 12, 20, 2000
+# After a cycle's length without progress, a run stagnates if it only repeats values of
+# that cycle, for this many steps and four more for each variable: conjugate directions
+# may need n to take effect.
+LONGEST_CYCLE, PATIENCE, MOST_PATIENCE = 12, 9, 2000
 # A residual below this part of the least so far is progress, whatever f does.
 RECORD = 0.99
 # Violations that differ by less than this part count as repeated.
@@ -73,7 +73,7 @@ class SmoothJudge(Judge):
         self._begin()
 
     def _begin(self) -> None:
-        self._idle, self._least = 0, math.inf
+        self._idle, self._waited, self._least = 0, 0, math.inf
         self._wait_for = math.inf
         # A lower point is known, down a slope that the method may yet follow itself.
         self._valley: Verdict | None = None
@@ -103,11 +103,15 @@ class SmoothJudge(Judge):
 
     def looks_close(self, point: Iterate) -> bool:
         """Estimate Newton's step for free, from the curvature along the last step."""
-        x, g, last = point.x, self.gradient, self._last
-        if point.optimality == 0 or last is _NOWHERE:
-            return point.optimality == 0
-        allowed = self.tol.aim * max(norm(x), 1.0) * norm(g - self._last_gradient)
-        return point.optimality * norm(x - last.x) <= allowed
+        x, slope, last = point.x, point.optimality, self._last
+        if slope == 0 or last is _NOWHERE:
+            return slope == 0
+        aim, both = self.tol.aim * max(norm(x), 1.0), slope + last.optimality
+        if slope * (last.fun - point.fun) > aim * both * both:
+            return False  # So large a fall took too long a step.
+        return slope * norm(x - last.x) < aim * norm(
+            self.gradient - self._last_gradient
+        )
 
     def candidates(self, best: Iterate) -> list[Iterate]:
         """The points worth a last look, ending with the one that a failure returns."""
@@ -127,7 +131,7 @@ class SmoothJudge(Judge):
             self._begin()
         if stop := self.lost(point):
             return stop
-        close = self._is_due(point) and self.looks_close(point)
+        close = self.looks_close(point) and self._is_due(point)
         stagnates, gained = self._stagnates(point), self._last.fun - point.fun
         self._last, self._last_gradient = point, self.gradient
         if close and (stop := self._rule(point)):
@@ -218,23 +222,26 @@ class SmoothJudge(Judge):
 
     def _stagnates(self, point: Iterate) -> bool:
         """Whether the run has long stood still, or gone round in a short cycle."""
-        value, outside = point.fun, self.infeasibility
-        if point.optimality < RECORD * self._least:
-            self._least, self._idle = point.optimality, 0
-        else:
-            slight, blur = self.rounding(value), CANCELLATION + SAME_VIOLATION * outside
-            repeats = any(
-                abs(value - old_value) <= slight and abs(outside - old) <= blur
-                for old_value, old in self._visited
-            )
-            x, last = point.x, self._last.x
-            repeats = repeats or (np.abs(x - last) <= STANDSTILL * np.abs(x)).all()
-            self._idle = self._idle + 1 if repeats else 0
-        self._visited.append((value, outside))
-        record = self._record
+        value, outside, record = point.fun, self.infeasibility, self._record
         level = abs(value - record.fun) <= CANCELLATION * abs(value)
         if not level or point.optimality < record.optimality:
             self._record = point
+        if point.optimality < RECORD * self._least:
+            self._least, self._waited, self._idle = point.optimality, 0, 0
+        self._waited += 1
+        if self._waited <= LONGEST_CYCLE:
+            self._visited.append((value, outside))
+            return False
+        slight, error = self.rounding(value), CANCELLATION + SAME_VIOLATION * outside
+        repeats = any(
+            abs(value - old_value) <= slight and abs(outside - old) <= error
+            for old_value, old in self._visited
+        )
+        x, move = point.x, point.x - self._last.x
+        short = norm(move) <= STANDSTILL * norm(x)
+        repeats = repeats or (short and all(np.abs(move) <= STANDSTILL * np.abs(x)))
+        self._idle = self._idle + 1 if repeats else 0
+        self._visited.append((value, outside))
         return self._idle > PATIENCE + min(4 * point.x.size, MOST_PATIENCE)
 
     def rounding(self, value: float) -> float:

@@ -12,11 +12,11 @@ from optlib.core._arrays import EPS, Matrix, Vector, largest
 from optlib.core._constraints import CountedConstraints
 from optlib.core._counted import Counted
 from optlib.core._differences import measure_noise
-from optlib.core._functions import Objective
 from optlib.core._hessian import Derivatives
 from optlib.core._kuhn_tucker import KuhnTucker
+from optlib.core._objective import Objective
 from optlib.core._scale import Scale
-from optlib.core._verdict._active_set import ActiveSet
+from optlib.core._verdict._conditions import ActiveSet
 
 # The rounding of an f that is the sum of many terms.
 ROUNDING = 100 * EPS

@@ -64,7 +64,9 @@ class Probe:
         model, walker, several = self.model, self.walker, self.model.flat.shape[1] > 1
         promise = FIRST * model.length(self._along_flat(self.F.slope * model.size))
         if several and VISIBLE < promise / abs(self.F.base.value or 1) < 1:
-            self._walk_downhill(CLOSEST)
+            # Within their own step, differences cannot tell on which side f is least.
+            unresolved = model.length(model.steps) * model.by_values
+            self._walk_downhill(min(max(CLOSEST, unresolved), FIRST))
         rose, bowls = False, 0
         for k, (v, across, optional) in enumerate(self._directions()):
             if walker.lower or (optional and not rose) or (k and self.F.is_spent()):

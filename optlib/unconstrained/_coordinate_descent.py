@@ -1,0 +1,81 @@
+"""Coordinate descent: one line search along one axis at a time."""
+
+import itertools
+from collections import deque
+
+import numpy as np
+
+from optlib.core import Iterate, Line, Objective, Status, Stop, minimizer
+from optlib.core._arrays import Vector
+from optlib.core._checks import check_callable, choose
+from optlib.core._driver import Iterates
+from optlib.core._method import solves_with
+from optlib.linesearch import exact
+from optlib.linesearch._safeguards import Search, or_zero
+
+
+def coordinate_steps(
+    f: Objective, x: Vector, *, rule: str = "cyclic", search: Search = exact
+) -> Iterates:
+    """Minimize over one variable, with the others held still, and take another."""
+    yield x
+    for k in itertools.count():
+        g = f.gradient(x)
+        i = k % x.size if rule == "cyclic" else np.argmax(abs(g))  # 1. The variable.
+        if g[i] != 0:
+            d = np.zeros(x.size)
+            d[i] = -np.sign(g[i])
+            x = x + search(f.along(x, d)) * d  # 2. Minimize along its axis.
+        yield Iterate(x, axis=i)
+
+
+@solves_with(coordinate_steps)
+@minimizer
+def coordinate_descent(
+    f: Objective, x: Vector, *, rule: str = "cyclic", search: Search = exact
+) -> Iterates:
+    """Minimize over one variable, with the others held still, and take another.
+
+    An iteration is one line search, so a cycle through all the variables is n
+    iterations. The keywords of `optlib.core.minimizer` apply.
+
+    Parameters
+    ----------
+    rule : {"cyclic", "gauss-southwell"}
+        Take the variables in turn, or take the one whose partial derivative is
+        largest in size. A turn that cannot lower f is a step of length zero.
+    search : callable
+        The line search.
+
+    Returns
+    -------
+    Result
+        ``history["axis"]`` holds the index of the variable that each step changed.
+
+    Examples
+    --------
+    >>> result = coordinate_descent(lambda x: x @ x + x[0] * x[1] - 3 * x[0], [0, 0])
+    >>> result.success, result.x.round(5)
+    (True, array([ 2., -1.]))
+    """
+    rule = choose("rule", rule, ["cyclic", "gauss-southwell"])
+    check_callable("search", search)
+    trials = f.size.copy()
+
+    def along_axis(phi: Line) -> float:
+        i = np.abs(phi.d).argmax()
+        a = or_zero(search)(phi, trials[i])
+        # Doubled, so that a search that can only shorten may still speed up.
+        trials[i] = 2 * a or trials[i]
+        return a
+
+    recent: deque[bytes] = deque(maxlen=x.size + 1)
+    for point in coordinate_steps(f, x, rule=rule, search=along_axis):
+        yield point
+        recent.append(np.asarray(getattr(point, "x", point)).tobytes())
+        if recent.count(recent[0]) > x.size:
+            raise Stop(
+                Status.STALLED,
+                "No single variable can lower f. Test the gradient with "
+                "optlib.check_derivatives; if f is not smooth, try nelder-mead.",
+            )

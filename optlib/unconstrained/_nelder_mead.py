@@ -1,0 +1,196 @@
+"""Minimize from values of f alone: the reflecting simplex, and Nelder–Mead."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from optlib.core import Iterate, Objective, Status, Stop
+from optlib.core._arrays import EPS, Matrix, Vector
+from optlib.core._checks import as_matrix, as_positive
+from optlib.core._counted import Function
+from optlib.core._driver import Iterates
+from optlib.core._method import solves_with, with_restarts
+from optlib.core._objective import RUNAWAY
+from optlib.unconstrained._direct_judge import direct_search
+
+
+def by_value(X: Matrix, values: Vector) -> tuple[Matrix, Vector]:
+    """The vertices, which are the rows of X, and their values, from best to worst."""
+    order = values.argsort(kind="stable")
+    return X[order], values[order]
+
+
+def reflection_steps(f: Function, X: Matrix) -> Iterator[Iterate]:
+    """Reflect the worst vertex through the opposite face."""
+    X, values = by_value(X, np.array([f(x) for x in X]))
+    yield Iterate(X[0], values[0], simplex=X, values=values, move="start")
+    while True:
+        w, c = X[-1], X[:-1].mean(axis=0)  # 1. The worst vertex, and the mean.
+        new = 2 * c - w  # 2. Reflect.
+        value, second_worst = f(new), values[-2]
+        X, values = by_value(np.vstack([X[:-1], new]), np.append(values[:-1], value))
+        yield Iterate(X[0], values[0], simplex=X, values=values, move="reflect")
+        if value >= second_worst:  # 3. The new vertex is the worst.
+            return
+
+
+@solves_with(by_value, reflection_steps)
+@direct_search
+def reflecting_simplex(
+    f: Objective, x: Vector, tol: float, *, edge: float = 1.0
+) -> Iterates:
+    """Reflect the worst vertex of a regular simplex through the opposite face.
+
+    The simplex never changes its size or shape, so the run nearly always stalls
+    short of the minimizer. `nelder_mead` is the method to use. The call and the
+    history are the same as there.
+
+    Parameters
+    ----------
+    edge : float
+        The distance between the vertices, of which `x0` is one.
+
+    Examples
+    --------
+    >>> result = reflecting_simplex(lambda x: (x[0] - 4.3) ** 2, [0.0])
+    >>> result.status.name, result.x.round(6)
+    ('STALLED', array([4.]))
+    """
+    n, edge = x.size, as_positive("edge", edge)
+    others = x + edge / math.sqrt(2) * (np.eye(n) + (math.sqrt(n + 1) - 1) / n)
+    yield from _from_first_vertex(reflection_steps, f, np.vstack([x, others]))
+    message = (
+        "The simplex only flips back and forth. Use a shorter edge, or nelder_mead."
+    )
+    raise Stop(Status.STALLED, message)
+
+
+def nelder_mead_steps(
+    f: Function,
+    X: Matrix,
+    expand: float = 2,
+    contract: float = 0.5,
+    shrink: float = 0.5,
+) -> Iterator[Iterate]:
+    """Replace the worst vertex w by a better point c + a (c − w), or else shrink."""
+    values, move = np.array([f(x) for x in X]), "start"
+    while True:
+        X, values = by_value(X, values)
+        yield Iterate(X[0], values[0], simplex=X, values=values, move=move)
+        X, values = X.copy(), values.copy()
+        c = X[:-1].sum(axis=0) / (len(X) - 1)
+        d = c - X[-1]
+        move, a, value = "reflect", 1.0, f(c + d)
+        if value < values[0]:  # 1. It beats the best: try farther.
+            farther = f(c + expand * d)
+            if farther < value:
+                move, a, value = "expand", expand, farther
+        elif value < values[-2]:  # 2. It beats the second worst: keep it.
+            pass
+        else:  # 3. Try nearer to c, on the better side.
+            a = contract if value < values[-1] else -contract
+            move = "contract outside" if a > 0 else "contract inside"
+            to_beat, value = min(value, values[-1]), f(c + a * d)
+            if value >= to_beat:  # 4. That fails too: shrink.
+                move, X = "shrink", X[0] + shrink * (X - X[0])
+                values[1:] = [f(x) for x in X[1:]]
+                continue
+        X[-1], values[-1] = c + a * d, value
+
+
+@solves_with(by_value, nelder_mead_steps)
+@direct_search
+@with_restarts
+def nelder_mead(
+    f: Objective, x: Vector, tol: float, *, initial_simplex: Any = None
+) -> Iterates:
+    """Move a simplex downhill, and let it stretch and contract to fit the valley.
+
+    Call it as ``nelder_mead(fun, x0, ...)``, with at most 200 variables; it is at
+    its best with fewer than 10. When the simplex has collapsed to the relative size
+    `tol` (by default 1e-7), values of f around the best vertex decide whether it is a
+    minimizer, and the run restarts from any lower point that turns up. `jac` is called
+    only to test a `gtol`, and `hess` is never called.
+
+    Parameters
+    ----------
+    initial_simplex : array_like, shape (n + 1, n), optional
+        The first vertices, in place of `x0`. By default they are `x0`, and a step
+        along each axis of a tenth of that variable (0.1 if it is zero).
+
+    Returns
+    -------
+    Result
+        Each iterate is the best vertex. ``history["simplex"]`` holds the vertices
+        from best to worst, ``history["values"]`` their values, and ``history["move"]``
+        the name of each move. With no gradient to measure, `optimality` is the slope
+        from the best to the worst.
+
+    Examples
+    --------
+    >>> result = nelder_mead(lambda x: abs(x[0] - 1) + abs(x[1] + 2), [0.0, 0.0])
+    >>> result.success, result.x.round(5)
+    (True, array([ 1., -2.]))
+    """
+    if initial_simplex is None:
+        X = np.vstack([x, x + np.diag(np.maximum(np.abs(x), f.size) / 10)])
+    else:
+        X = as_simplex(initial_simplex, x.size)
+    # Milder moves in more dimensions, where strong ones soon flatten the simplex.
+    n = max(x.size, 2)
+    factors = 1 + 2 / n, 0.75 - 0.5 / n, 1 - 1 / n
+    points = _from_first_vertex(lambda f, X: nelder_mead_steps(f, X, *factors), f, X)
+    yield (first := next(points))
+    for point in points:
+        yield point
+        if _has_collapsed(point, f.size, tol, first.fun):
+            raise Stop(
+                Status.STALLED, "The simplex has collapsed short of a minimizer."
+            )
+
+
+def _from_first_vertex(steps: Function, f: Objective, X: Matrix) -> Iterator[Iterate]:
+    """The iterates, beginning at X[0] even if another vertex is better."""
+
+    def value(x: Vector) -> float:
+        """Where f is undefined, x is worse than any other point."""
+        return math.inf if math.isnan(found := f.sample(x)) else found
+
+    first = next(points := steps(value, X))
+    place = (first.notes["simplex"] == X[0]).all(axis=1).argmax()
+    yield Iterate(X[0], first.notes["values"][place], **first.notes)
+    yield from points
+
+
+def _has_collapsed(point: Iterate, size: Vector, tol: float, f0: float) -> bool:
+    """Whether the vertices agree to `tol` in each variable, or f cannot part them.
+
+    A variable that heads for zero has no size of its own. It is measured against
+    its start, once the values of f agree closely against their fall from `f0`.
+    """
+    X, spread, best = (
+        point.notes["simplex"],
+        point.notes["values"][-1] - point.fun,
+        point.x,
+    )
+    if spread <= 2 * EPS * abs(point.fun):
+        return True
+    zero = tol if spread <= tol**2 * abs(f0 - point.fun) else 1 / RUNAWAY
+    if abs(X[-1, 0] - best[0]) > max(tol * abs(best[0]), zero * size[0]):
+        return False  # One entry is nearly always enough to say no.
+    room = np.maximum(tol * np.abs(best), zero * size - np.abs(best))
+    return bool((np.abs(X - best) <= room).all())
+
+
+def as_simplex(points: Any, n: int) -> Matrix:
+    """A user's n + 1 vertices, which must not lie in one hyperplane."""
+    points = as_matrix("initial_simplex", points, n + 1, n)
+    edges = points[1:] - points[0]
+    widths = np.abs(edges).max(axis=0)
+    if not widths.all() or np.linalg.matrix_rank(edges / widths) < n:
+        raise ValueError(
+            f"initial_simplex is flat; expected vertices that span all {n} dimensions"
+        )
+    return points
