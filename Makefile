@@ -3,16 +3,22 @@ PORT ?= 8000
 BIN := .venv/bin
 # Inside the environment, so that your own JupyterLab settings stay as they are.
 LAB_SETTINGS := .venv/share/jupyter/lab/settings/overrides.json
+# The workers fill the cores, so each has one BLAS thread.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lint serve lab clean
+.PHONY: book test quick lint serve lab clean
 
 book: .venv/installed
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
 
 # The browser tests read the built book.
 test: book
-	$(BIN)/pytest -n auto --dist loadfile
+	$(PYTEST)
+
+# The library alone: no chapter, no build and no browser.
+quick: .venv/installed
+	$(PYTEST) -q optlib tests --ignore tests/site --ignore tests/book
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ import os
 from unittest import mock
 
 import matplotlib
+import pytest
 from nbval.plugin import IPyNbFile
 
 from tools.execution import kernel_environment
@@ -27,3 +28,16 @@ def pytest_collect_file(file_path, parent):
     if is_notebook(file_path):
         return Chapter.from_parent(parent, path=file_path)
     return None
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """Under `--dist loadfile`, let the pages of the site go to different workers."""
+    from xdist.scheduler import LoadFileScheduling
+
+    class ByFileOrPage(LoadFileScheduling):
+        def _split_scope(self, nodeid):
+            file = super()._split_scope(nodeid)
+            return file + nodeid.partition("[")[2] * file.endswith("test_pages.py")
+
+    return ByFileOrPage(config, log) if config.getvalue("dist") == "loadfile" else None

@@ -1,0 +1,165 @@
+"""Every page in Chromium, on a wide screen and then on a phone with all unfolded."""
+
+import re
+from importlib.resources import files
+from types import SimpleNamespace
+
+import pytest
+
+from tools.browser import open_page, unfold
+from tools.notebooks import ROOT, pages
+
+# Each position of each control, with the others at their start: a fingerprint of the
+# decoded overlay, and the two readouts.
+SWEEP = """async (root) => {
+  const overlay = root.querySelector(".optlib-picture").lastElementChild;
+  const sweeps = [];
+  for (const input of root.querySelectorAll("input")) {
+    const start = input.value, seen = [], numbers = new Map();
+    for (let i = 0; i <= Number(input.max); i++) {
+      input.value = i;
+      input.dispatchEvent(new Event("input"));
+      await overlay.decode();
+      if (!numbers.has(overlay.src)) numbers.set(overlay.src, numbers.size);
+      seen.push({
+        picture: numbers.get(overlay.src),
+        sharp: overlay.naturalWidth >= 1.99 * overlay.clientWidth,
+        value: input.nextElementSibling.textContent,
+        results: root.querySelector(".optlib-results").textContent,
+      });
+    }
+    input.value = start;
+    input.dispatchEvent(new Event("input"));
+    sweeps.push(seen);
+  }
+  return sweeps;
+}"""
+AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
+FAULTS = """async ([context, options]) => {
+  const { violations, passes } = await axe.run(context, options);
+  if (!passes.length) return ["axe checked nothing"];
+  return violations
+    .filter((rule) => ["serious", "critical"].includes(rule.impact))
+    .flatMap((rule) => rule.nodes.map((n) => `${rule.id}: ${n.html.slice(0, 120)}`));
+}"""
+WIDE_EQUATIONS = """() => [...document.querySelectorAll(
+  "article :is(div.math, mjx-container[display])")]
+  .filter((box) => box.scrollWidth > box.clientWidth + 2)
+  .map((box) => `${box.scrollWidth} px: ${box.textContent.trim().slice(0, 60)}`)"""
+# Contrast depends on the text's color and size, and on what lies behind it. So one
+# element stands for all that are alike in those, as most tokens of code are.
+# axe would also visit every glyph of a formula, which is hidden from screen readers,
+# and every token, which has no meaning of its own. So those are merged first.
+ONE_OF_EACH_LOOK = """() => {
+  for (const theme of ["dark", "light"]) {
+    document.documentElement.dataset.theme = theme;
+    const looks = new Map(), behind = new Map([[null, ""]]);
+    const backdrop = (e) => {
+      if (!behind.has(e)) {
+        const s = getComputedStyle(e);
+        const own = [s.backgroundColor, s.backgroundImage, s.opacity];
+        const clear = own.join() === "rgba(0, 0, 0, 0),none,1";
+        behind.set(e, backdrop(e.parentElement) + (clear ? "" : own));
+      }
+      return behind.get(e);
+    };
+    for (const e of document.querySelectorAll("article *")) {
+      const text = [...e.childNodes].map((n) => n.data ?? "").join("");
+      if (!text.trim() || !e.checkVisibility()) continue;
+      const s = getComputedStyle(e), word = /\\w\\w/.test(text);
+      const look = [s.color, s.fontSize, s.fontWeight, word, backdrop(e)].join();
+      if (!looks.has(look)) looks.set(look, e);
+    }
+    looks.forEach((e) => e.setAttribute("data-look", ""));
+  }
+  for (const e of document.querySelectorAll("pre > span:not([data-look])"))
+    if (!e.children.length) e.replaceWith(e.textContent);
+  document.querySelectorAll("pre").forEach((pre) => pre.normalize());
+  for (const e of document.querySelectorAll("mjx-math[aria-hidden=true]"))
+    e.replaceChildren();
+}"""
+
+
+@pytest.fixture(scope="module", params=pages())
+def visit(request, browser, site):
+    page = browser.new_page(viewport={"width": 1400, "height": 900})
+    source = (ROOT / f"{request.param}.md").read_text(encoding="utf-8")
+    seen = SimpleNamespace(page=page, source=source, errors=[], requests=[])
+    page.on("pageerror", lambda error: seen.errors.append(str(error)))
+    page.on("console", lambda m: m.type == "error" and seen.errors.append(m.text))
+    page.on("request", lambda request: seen.requests.append(request.url))
+    open_page(page, f"{site}/{request.param}.html")
+    yield seen
+    page.close()
+
+
+def test_all_mathematics_is_typeset(visit):
+    article = visit.page.locator("article").first
+    formulas = article.locator(".math").count()
+    assert article.locator(".math:has(mjx-container)").count() == formulas
+    assert formulas > 0 or not re.search(r"^\$\$", visit.source, re.M)
+    # MathJax shows an unknown command in red, and reports no error.
+    assert article.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
+    assert "$" not in "".join(article.locator("p").all_inner_texts())
+
+
+def test_every_slider_changes_its_picture(visit):
+    sliders = visit.page.locator(".optlib-slider").all()
+    assert len(sliders) == len(re.findall(r"^plot\.slider\(", visit.source, re.M))
+    for slider in sliders:
+        assert "stored frames" in slider.text_content()
+        for sweep in slider.evaluate(SWEEP):
+            assert len({frame["picture"] for frame in sweep}) > len(sweep) / 2
+            assert len({frame["value"] for frame in sweep}) == len(sweep)
+            assert all(frame["sharp"] and frame["results"] for frame in sweep)
+
+
+def test_there_is_no_script_error_and_no_request_to_another_host(visit, site):
+    assert visit.errors == []
+    assert len(visit.requests) > 5
+    assert [url for url in visit.requests if not url.startswith((site, "data:"))] == []
+
+
+@pytest.fixture(scope="module")
+def phone(visit):
+    """The same page, which saves loading it and typesetting it again."""
+    visit.page.set_viewport_size({"width": 390, "height": 800})
+    unfold(visit.page)
+    return visit.page
+
+
+@pytest.fixture(scope="module")
+def audited(phone):
+    phone.evaluate(ONE_OF_EACH_LOOK)
+    phone.evaluate(AXE)
+    return phone
+
+
+def contrast_faults(page, theme):
+    page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+    return page.evaluate(FAULTS, ["[data-look]", {"runOnly": ["color-contrast"]}])
+
+
+def test_nothing_runs_off_the_screen(phone):
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 390
+    assert phone.evaluate(WIDE_EQUATIONS) == []
+
+
+def test_axe_finds_no_serious_fault(audited):
+    but_contrast = {"rules": {"color-contrast": {"enabled": False}}}
+    assert audited.evaluate(FAULTS, ["article", but_contrast]) == []
+
+
+def test_both_themes_have_enough_contrast(audited):
+    assert contrast_faults(audited, "light") == contrast_faults(audited, "dark") == []
+
+
+def test_one_pale_token_among_thousands_is_found(browser, site):
+    page = browser.new_page()
+    open_page(page, f"{site}/book/foundations/fixed-points.html")
+    page.evaluate(AXE)
+    token = page.locator(".optlib-listing .k").last
+    token.evaluate("token => token.style.color = '#ccc'")
+    page.evaluate(ONE_OF_EACH_LOOK)
+    assert len(contrast_faults(page, "light")) == 1
+    page.close()
