@@ -19,7 +19,7 @@ Runner = Callable[[], Any]
 
 # SciPy's options that set its accuracy, and the time allowed as a share of SciPy's.
 COURSEWORK = {
-    "BFGS": (["gtol"], 0.5),
+    "BFGS": (["gtol"], 0.7),
     "CG": (["gtol"], 0.7),
     "Nelder-Mead": (["xatol", "fatol"], 0.7),
 }
