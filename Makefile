@@ -5,6 +5,8 @@ BIN := .venv/bin
 LAB_SETTINGS := .venv/share/jupyter/lab/settings/overrides.json
 # The workers fill the cores, so each has one BLAS thread.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
+# PYTHON is looked for outside .venv, which may hold the wrong one.
+OUTER_PATH := $(PATH)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book test quick lint serve lab clean
@@ -37,6 +39,5 @@ clean:
 	rm -rf _build
 
 .venv/installed: requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
-	touch $@
+	@PATH="$(OUTER_PATH)" $(PYTHON) tools/environment.py
+	@touch $@

@@ -10,6 +10,9 @@ repository:
   branch: main
 
 html:
+  # The site's address, for the links in downloaded notebooks. Left empty, it is the
+  # repository's Pages, or without a repository that of `make serve`.
+  baseurl: ""
   favicon: _static/favicon.svg
 
 launch_buttons:

@@ -1,7 +1,8 @@
 """Run the chapters side by side, into the cache that the build then reads."""
 
+import multiprocessing
 import os
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -38,11 +39,14 @@ def fill_cache(paths: list[Path], cache_path: str, timeout: int) -> None:
             cache.match_cache_notebook(notebook)
         except KeyError:
             stale.append((path, notebook))
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    # One process could not hold the sockets of eight kernels within macOS's limit of
+    # 256 open files. The limit is for each process.
+    workers = min(os.cpu_count() or 1, 8)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
     try:
         runs = [pool.submit(_execute, *job, timeout) for job in stale]
-        for (path, notebook), run in zip(stale, runs, strict=True):
-            run.result()
+        for (path, _), run in zip(stale, runs, strict=True):
+            notebook = run.result()
             logger.info("executed %s", path.name)
             bundle = CacheBundleIn(notebook, str(path))
             cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
@@ -50,7 +54,7 @@ def fill_cache(paths: list[Path], cache_path: str, timeout: int) -> None:
         pool.shutdown(cancel_futures=True)
 
 
-def _execute(path: Path, notebook: Any, timeout: int) -> None:
+def _execute(path: Path, notebook: Any, timeout: int) -> Any:
     client = NotebookClient(
         notebook,
         timeout=timeout,
@@ -62,6 +66,6 @@ def _execute(path: Path, notebook: Any, timeout: int) -> None:
         extra_arguments=["--log-level=ERROR"],
     )
     try:
-        client.execute()
+        return client.execute()
     except CellExecutionError as error:
         raise SphinxError(f"{path.name} failed.\n{error}") from None

@@ -3,11 +3,13 @@
 import os
 import re
 import shutil
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from bs4 import BeautifulSoup
 from docutils import nodes
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
@@ -15,9 +17,11 @@ from pygments.lexers import PythonLexer
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from tools.download import folded_name, ordinary_notebook
 from tools.execution import fill_cache, kernel_environment
-from tools.notebooks import is_notebook, library_digest, read
-from tools.repository import repository_url
+from tools.notebooks import is_notebook, library_digest
+from tools.plain_markdown import Page
+from tools.repository import repository_url, site_url
 
 LINKED: set[str] = set()
 
@@ -54,11 +58,21 @@ def name_folded_cells(app: Sphinx, doctree: Any) -> None:
     """Tell the set-up and the assertions from the code that draws a figure."""
     for cell in doctree.findall(nodes.container):
         if cell.get("hide_mode") and len(cell) == 1:
-            code = cell.astext()
-            for word, name in (("assert", "checks"), ("use_style()", "set-up")):
-                if word in code:
-                    cell["prompt_show"] = f"Show the {name}"
-                    cell["prompt_hide"] = f"Hide the {name}"
+            name = folded_name(cell.astext())
+            cell["prompt_show"] = f"Show the {name}"
+            cell["prompt_hide"] = f"Hide the {name}"
+
+
+def join_solutions(app: Sphinx, doctree: Any) -> None:
+    """Move a solution's cell into its box, less the line that folds it in notebooks."""
+    for cell in list(doctree.findall(nodes.container)):
+        if "tag_solution" in cell["classes"]:
+            box = cell.previous_sibling()
+            cell.parent.remove(cell)
+            box[-1].append(cell)
+            code = cell.next_node(nodes.literal_block)
+            code.rawsource = textwrap.dedent(code.astext().partition("\n")[2])
+            code[:] = [nodes.Text(code.rawsource)]
 
 
 def offer_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
@@ -68,13 +82,22 @@ def offer_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -
 
 
 def write_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
-    """The download holds no stored frames, so its sliders are live once it is run."""
-    if "ipynb_source" in context:
-        notebook = read(Path(app.env.doc2path(page)))
-        del notebook.metadata["jupytext"]
-        target = Path(app.outdir, "_sources", context["ipynb_source"])
-        target.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(notebook, target)
+    """Write the download, from the executed notebook and the numbers on its page."""
+    if "ipynb_source" not in context:
+        return
+    name, options = context["ipynb_source"], app.config.html_theme_options
+    repository, branch = options["repository_url"], options["repository_branch"]
+    site = site_url(app.config.html_baseurl, repository)
+    labels = {
+        label: f"{site}{document}.html#{anchor}"
+        for label, (document, anchor) in app.env.domaindata["std"]["anonlabels"].items()
+    }
+    article = BeautifulSoup(context["body"], "html.parser")
+    built = Page(f"{site}{page}.html", article, labels)
+    executed = nbformat.read(Path(app.outdir).parent / "jupyter_execute" / name, 4)
+    target = Path(app.outdir, "_sources", name)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(ordinary_notebook(executed, built, repository, branch), target)
 
 
 def note_sources(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
@@ -114,6 +137,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", configure, priority=400)
     app.connect("env-before-read-docs", execute)
     app.connect("doctree-read", name_folded_cells)
+    app.connect("doctree-read", join_solutions)
     app.connect("autodoc-process-signature", name_defaults)
     # The theme makes its buttons, and its own copy of the notebook, at priority 501.
     app.connect("html-page-context", offer_notebook, priority=400)

@@ -1,4 +1,4 @@
-"""Figures, sliders, tables and listings. Needs the `plot` extra."""
+"""Figures, sliders, tables, listings and checks. Needs the `plot` extra."""
 
 try:
     import ipywidgets  # noqa: F401
@@ -8,6 +8,7 @@ except ImportError as error:
         f"optlib.plot needs {error.name}. From a checkout of the book, "
         'run: pip install ".[plot]"'
     ) from error
+from optlib.plot._cells import checks, solution
 from optlib.plot._display import show, table
 from optlib.plot._figures import arrow, contours, convergence, ellipsoid_scene, paths
 from optlib.plot._listing import listing
@@ -18,6 +19,7 @@ __all__ = [
     "COLORS",
     "Knob",
     "arrow",
+    "checks",
     "color",
     "contours",
     "convergence",
@@ -26,6 +28,7 @@ __all__ = [
     "paths",
     "show",
     "slider",
+    "solution",
     "table",
     "use_style",
 ]

@@ -8,6 +8,7 @@ import sys
 import textwrap
 from collections import defaultdict
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from pygments import highlight
@@ -77,6 +78,8 @@ def _link(function: Any) -> str:
     target = "../../" + function.__module__.replace(".", "/") + ".py"
     if mode() == "build":
         target += f".html#L-{code.co_firstlineno}"
+    elif not Path(target).exists():  # The notebook is not in a checkout.
+        return name
     return f'<a href="{target}" title="The whole source">{name}</a>'
 
 

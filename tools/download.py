@@ -1,0 +1,112 @@
+"""Turn an executed chapter into an ordinary notebook, for any Jupyter front end."""
+
+import base64
+import io
+import re
+from typing import Any
+
+import nbformat
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
+from PIL import Image
+
+from optlib.plot._cells import folded
+from tools.plain_markdown import Page, plain_markdown
+from tools.repository import archive_url
+
+INSTALL = """\
+# If the book's library is missing, this installs it from the book's repository.
+try:
+    import optlib.plot
+except ImportError:
+    {}"""
+FROM_A_CLONE = """\
+print('It is missing. In a clone of the book, run: pip install ".[plot]"')
+    raise"""
+RUN_ME = (
+    "These outputs are those of [the page in the book]({}). **Run all the cells to "
+    "bring the sliders to life**, and then change any open cell."
+)
+STILL = "Run the notebook to move this slider."
+
+
+def ordinary_notebook(executed: Any, page: Page, repository: str, branch: str) -> Any:
+    """The chapter in plain Markdown, with outputs and a cell that installs optlib."""
+    # The name optlib on the package index belongs to an unrelated project.
+    command = f'%pip install "optlib-book[plot] @ {archive_url(repository, branch)}"'
+    cells = [new_code_cell(INSTALL.format(command if repository else FROM_A_CLONE))]
+    for cell in executed.cells:
+        if cell.cell_type == "code":
+            cells.append(_code_cell(cell, page))
+        elif "remove-cell" in cell.metadata.get("tags", []):
+            cells.append(new_markdown_cell(RUN_ME.format(page.url)))
+        elif text := plain_markdown(cell.source, page):
+            cells.append(new_markdown_cell(text))
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"  # Else each build would give other bytes.
+    metadata = {"kernelspec": executed.metadata.kernelspec}
+    metadata["language_info"] = {"name": "python"}
+    return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+
+
+def _code_cell(cell: Any, page: Page) -> Any:
+    new = new_code_cell(cell.source, execution_count=cell.execution_count)
+    tags = cell.metadata.get("tags", [])
+    if "jupyter" in cell.metadata:
+        # Colab folds a form that has a title. JupyterLab shows a fold's first line.
+        new.source = f"# @title The {folded_name(cell.source)}\n{cell.source}"
+        new.metadata.update(jupyter={"source_hidden": True}, cellView="form")
+    if "solution" in tags:
+        printed = "".join(output.get("text", "") for output in cell.outputs)
+        box = folded(printed, [out.data for out in cell.outputs if "data" in out])
+        new.outputs = [_shown({"text/html": box.html, "text/plain": box.text})]
+    else:
+        new.outputs = [part for out in cell.outputs for part in _portable(out, page)]
+    return new
+
+
+def folded_name(code: str) -> str:
+    """What a folded cell holds."""
+    if "use_style()" in code:
+        return "set-up"
+    if code.startswith("with plot.solution"):
+        return "code of the solution"
+    return "checks" if re.match(r"(.*import .*\n+)*with plot\.checks", code) else "code"
+
+
+def _portable(output: Any, page: Page) -> list[Any]:
+    """An output in forms that need none of the site's scripts and styles."""
+    data = output.get("data", {})
+    markup = BeautifulSoup(data.get("text/html", ""), "html.parser")
+    if caption := markup.select_one(".optlib-listing > p"):
+        for link in caption.find_all("a"):
+            link["href"] = page.address(str(link["href"]))
+        text = f"{caption.decode_contents()}\n\n```python\n{data['text/plain']}\n```"
+        return [_shown({"text/markdown": text, "text/plain": data["text/plain"]})]
+    if not (layers := markup.find_all("img")):
+        return [output]
+    picture = {"image/png": _png(layers), "text/plain": data["text/plain"]}
+    parts = [_shown(picture, {"image/png": {"width": int(str(layers[0]["width"]))}})]
+    if results := markup.select_one(".optlib-results"):
+        knobs = [" = ".join(knob.stripped_strings) for knob in markup("label")]
+        line = f"{', '.join(knobs)}. {results.get_text()}"
+        parts.append(_shown({"text/plain": f"{line}\n{STILL}"}))
+    return parts
+
+
+def _png(layers: list[Any]) -> str:
+    """The images laid over one another, as the PNG that every viewer shows."""
+    picture, *overlays = (
+        Image.open(io.BytesIO(base64.b64decode(layer["src"].partition(",")[2])))
+        for layer in layers
+    )
+    flat = picture.convert("RGB")
+    for overlay in (image.convert("RGBA") for image in overlays):
+        flat.paste(overlay, mask=overlay)
+    buffer = io.BytesIO()
+    flat.quantize(255, Image.Quantize.MAXCOVERAGE).save(buffer, "png")
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _shown(data: dict[str, str], metadata: dict[str, Any] | None = None) -> Any:
+    return new_output("display_data", data, metadata=metadata or {})

@@ -1,0 +1,68 @@
+"""Rewrite a page's MyST as plain Markdown, with the numbers that the site gives it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from urllib.parse import urljoin
+
+from bs4 import BeautifulSoup
+
+DIRECTIVE = re.compile(
+    r"^(?P<fence>`{3,})\{(?P<kind>[\w:]+)\} ?(?P<title>[^\n]*)\n"
+    r"(?P<options>(?::[^\n]*\n)*)(?P<body>.*?)^(?P=fence)$",
+    re.M | re.S,
+)
+MATH = re.compile(r"\$\$(?P<display>.+?)\$\$(?: \((?P<label>[\w-]+)\))?|\$.+?\$", re.S)
+REFERENCE = re.compile(r"\{(eq|prf:ref|ref)\}`([\w-]+)`")
+LINK = re.compile(r"(?<=\]\()(?:#[\w-]+|[\w./-]+\.md(?:#[\w-]+)?)(?=\))")
+TARGET = re.compile(r"^\([\w-]+\)=\n", re.M)
+
+
+@dataclass(frozen=True)
+class Page:
+    """A built page: its address, its article, and the address of every label."""
+
+    url: str
+    article: BeautifulSoup
+    labels: Mapping[str, str]
+
+    def address(self, link: str) -> str:
+        """Where a link of the page leads on the site."""
+        if link.startswith("#"):
+            return self.labels.get(link[1:], self.url + link)
+        return urljoin(self.url, re.sub(r"\.md\b", ".html", link))
+
+    def number(self, label: str) -> str:
+        """Such as "Theorem 4.1", or "(4.2)" for an equation."""
+        selector = f"#{label} .caption-number, #equation-{label} .eqno"
+        if (found := self.article.select_one(selector)) is None:
+            raise LookupError(f"{label} has no number on {self.url}")
+        return found.get_text().rstrip("# ")
+
+
+def plain_markdown(text: str, page: Page) -> str:
+    """Boxes become quotations or folds, and references become numbers and links."""
+
+    def formula(match: re.Match[str]) -> str:
+        # On one line, since a quotation's > would otherwise end up in the formula.
+        if match["display"] is None:
+            return " ".join(match[0].split())
+        tag = rf" \tag{{{page.number(match['label'])[1:-1]}}}" if match["label"] else ""
+        return f"$${' '.join(match['display'].split())}{tag}$$"
+
+    def box(match: re.Match[str]) -> str:
+        kind, title, body = match["kind"], match["title"], match["body"].strip()
+        if "dropdown" in match["options"]:
+            if kind == "solution":
+                title = f"Solution to {page.number(title)}"
+            summary = f'<summary style="cursor:pointer"><b>{title}</b></summary>'
+            return f"<details>{summary}\n\n{body}\n\n</details>"
+        label = re.search(r":label: (\S+)", match["options"])
+        name = page.number(label[1]) if label else kind.removeprefix("prf:").title()
+        heading = f"**{name}** ({title})" if title else f"**{name}**"
+        return "\n".join(f"> {line}" for line in [heading, "", *body.split("\n")])
+
+    text = MATH.sub(formula, TARGET.sub("", text))
+    text = REFERENCE.sub(lambda match: page.number(match[2]), text)
+    text = LINK.sub(lambda match: page.address(match[0]), text)
+    return DIRECTIVE.sub(box, text).strip()
