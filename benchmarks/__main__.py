@@ -5,6 +5,7 @@ import importlib
 import os
 import platform
 import re
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
@@ -63,6 +64,7 @@ def main() -> None:
     args = parser.parse_args()
     if "sets" in args.groups and not (args.data and args.data.is_dir()):
         parser.error(f"`sets` needs --data FOLDER; see {APPENDIX.name} for the files")
+    sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     # NumPy is not loaded yet. Threads would only add noise to such small matrices.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[variable] = "1"

@@ -46,6 +46,13 @@ def wheel(tmp_path_factory):
     return next(source.glob("dist/*.whl"))
 
 
+def link_or_copy(source, target):
+    try:
+        target.symlink_to(source, source.is_dir())
+    except OSError:  # Windows allows links only in its developer mode.
+        (shutil.copytree if source.is_dir() else shutil.copy)(source, target)
+
+
 def link_requirements(distribution, folder, extra=""):
     """Link in, from this environment, all that `distribution` needs and no more."""
     for needed in map(Requirement, distribution.requires or []):
@@ -53,7 +60,7 @@ def link_requirements(distribution, folder, extra=""):
             found = metadata.distribution(needed.name)
             for top in {file.parts[0] for file in found.files} - {".."}:
                 if not (folder / top).exists():
-                    (folder / top).symlink_to(found.locate_file(top))
+                    link_or_copy(found.locate_file(top), folder / top)
             link_requirements(found, folder)
 
 

@@ -116,3 +116,15 @@ def test_no_module_imports_itself_by_way_of_others():
     }
     assert any(needs.values())
     graphlib.TopologicalSorter(needs).prepare()  # It raises CycleError.
+
+
+def test_every_message_can_be_printed_on_windows():
+    """Where output goes to a file or a pipe, Windows encodes it as cp1252."""
+    texts = []
+    for path in (path for path in MODULES if "plot" not in path.parts):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        texts += [getattr(n, "value", None) for n in nodes if n not in docstrings]
+    messages = "".join(text for text in texts if isinstance(text, str))
+    assert "No point is feasible" in messages
+    assert messages.encode("cp1252", "replace").decode("cp1252") == messages

@@ -9,6 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 OLDEST, NEWEST = (3, 11), (3, 14)
+WINDOWS = sys.platform == "win32"
 
 
 def is_usable(python: Path) -> bool:
@@ -26,12 +27,13 @@ def main() -> int:
             f"{version[0]}.{version[1]}"
             for version in (sys.version_info, OLDEST, NEWEST)
         )
+        retry = f"py -{newest}" if WINDOWS else f"make book PYTHON=python{newest}"
         sys.exit(
             f"The book needs Python {oldest} to {newest}, and this is {found}. "
-            f"Use another, as in: make book PYTHON=python{newest}"
+            f"Use another, as in: {retry}"
         )
     folder = ROOT / ".venv"
-    python = folder / ("Scripts" if sys.platform == "win32" else "bin") / "python"
+    python = folder / ("Scripts" if WINDOWS else "bin") / "python"
     # Without --clear, an old folder would keep its old interpreter.
     create = [sys.executable, "-m", "venv", "--clear", str(folder)]
     if not is_usable(python) and subprocess.call(create):

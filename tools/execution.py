@@ -54,6 +54,12 @@ def fill_cache(paths: list[Path], cache_path: str, timeout: int) -> None:
         pool.shutdown(cancel_futures=True)
 
 
+def with_outputs(path: Path, cache_path: str) -> Any:
+    """The notebook as `fill_cache` has executed it."""
+    notebook = read_myst_markdown_notebook(path.read_text(encoding="utf-8"))
+    return get_cache(cache_path).merge_match_into_notebook(notebook)[1]
+
+
 def _execute(path: Path, notebook: Any, timeout: int) -> Any:
     client = NotebookClient(
         notebook,

@@ -18,7 +18,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from tools.download import folded_name, ordinary_notebook
-from tools.execution import fill_cache, kernel_environment
+from tools.execution import fill_cache, kernel_environment, with_outputs
 from tools.notebooks import is_notebook, library_digest
 from tools.plain_markdown import Page
 from tools.repository import repository_url, site_url
@@ -94,7 +94,8 @@ def write_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -
     }
     article = BeautifulSoup(context["body"], "html.parser")
     built = Page(f"{site}{page}.html", article, labels)
-    executed = nbformat.read(Path(app.outdir).parent / "jupyter_execute" / name, 4)
+    source = Path(app.env.doc2path(page))
+    executed = with_outputs(source, app.config.nb_execution_cache_path)
     target = Path(app.outdir, "_sources", name)
     target.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(ordinary_notebook(executed, built, repository, branch), target)

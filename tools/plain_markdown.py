@@ -28,7 +28,7 @@ class Page:
 
     def address(self, link: str) -> str:
         """Where a link of the page leads on the site."""
-        if link.startswith("#"):
+        if link.startswith("#"):  # A page that is built alone knows only its own.
             return self.labels.get(link[1:], self.url + link)
         return urljoin(self.url, re.sub(r"\.md\b", ".html", link))
 

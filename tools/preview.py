@@ -37,7 +37,7 @@ def build(name: str, folder: Path, repository: str = "") -> Path:
         *("-q", "-W", "--keep-going", "--path-output", str(folder)),
         *("--config", str(folder / "config.yml"), "--toc", str(folder / "toc.yml")),
     ]
-    run = subprocess.run(command, capture_output=True, text=True)
+    run = subprocess.run(command, capture_output=True, errors="replace")
     if run.returncode:
         raise SystemExit(run.stderr.split("Traceback (most recent call last):\n  F")[0])
     return folder / "_build" / "html"

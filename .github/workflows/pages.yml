@@ -18,15 +18,15 @@ jobs:
     timeout-minutes: 60
     steps:
       # The checkout's remote gives the Binder buttons their address.
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
       - run: .ci/run
       - name: Check that the Binder address was filled in
         run: grep -q "mybinder.org/v2/gh/$GITHUB_REPOSITORY/" _build/html/book/foundations/fixed-points.html
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -41,4 +41,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -164,7 +164,7 @@ class DualFunction(_OptimalValue):
     def _evaluate(self, v: Vector) -> Evaluation:
         f, con = self._f, self._con
         if (v[con.h.m :] < 0).any():
-            raise ValueError(f"multipliers is {brief(v)}; expected μ ≥ 0 for each g")
+            raise ValueError(f"multipliers is {brief(v)}; expected mu >= 0 for each g")
         run = self._least(
             lambda x: f(x) + v @ con.values(x),
             lambda x: self._slope(v, x),

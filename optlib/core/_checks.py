@@ -155,7 +155,7 @@ def as_nonnegative(name: str, value: Any) -> float:
     """A finite number that is zero or more."""
     number = as_number(name, value)
     if number < 0:
-        raise ValueError(f"{name} is {value!r}; expected a number ≥ 0")
+        raise ValueError(f"{name} is {value!r}; expected a number >= 0")
     return number
 
 
@@ -163,7 +163,7 @@ def as_count(name: str, value: Any, least: int = 0) -> int:
     """A whole number, which may be typed as 1e4."""
     number = as_number(name, value)
     if number != int(number) or number < least:
-        raise ValueError(f"{name} is {value!r}; expected a whole number ≥ {least}")
+        raise ValueError(f"{name} is {value!r}; expected a whole number >= {least}")
     return int(number)
 
 

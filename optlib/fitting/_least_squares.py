@@ -141,6 +141,6 @@ def _refuse_bounds(bounds: Any) -> None:
         if all(s is None or (as_real("bounds", s) == end).all() for s, end in pairs):
             return
     raise ValueError(
-        "bounds is not (−∞, ∞), and least_squares can honor no other; pass the sum "
+        "bounds is not (-inf, inf), and least_squares can honor no other; pass the sum "
         "of squares to optlib.minimize, or fit the log of a positive parameter"
     )

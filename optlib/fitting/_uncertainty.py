@@ -60,7 +60,7 @@ class Uncertainty:
             + (f"± {error:.3g}" if math.isfinite(error) else "not determined")
             for i, (value, error) in enumerate(pairs)
         ]
-        summary = f"σ = {self.sigma:.3g}, rank {self.rank} of {self.x.size}"
+        summary = f"sigma = {self.sigma:.3g}, rank {self.rank} of {self.x.size}"
         return "\n".join([*lines, summary])
 
 
@@ -95,7 +95,7 @@ def uncertainty(result: Result, *, sigma: float | None = None) -> Uncertainty:
     >>> uncertainty(least_squares(lambda x: x[0] * np.exp(-x[1] * t) - y, [1, 1]))
     x[0] = 1.99562      ± 0.0126
     x[1] = 0.4968578    ± 0.00671
-    σ = 0.0132, rank 2 of 2
+    sigma = 0.0132, rank 2 of 2
     """
     model = _model_of(result)
     m, rank = model.r.size, model.rank

@@ -76,7 +76,7 @@ def as_rtol(value: Any) -> float:
     """A relative size below which something counts as zero."""
     rtol = as_number("rtol", value)
     if not 0 <= rtol < 1:
-        raise ValueError(f"rtol is {rtol}; expected 0 ≤ rtol < 1")
+        raise ValueError(f"rtol is {rtol}; expected 0 <= rtol < 1")
     return rtol
 
 

@@ -69,7 +69,7 @@ def textbook_active_set(P: Any, q: Any, G: Any, h: Any, x0: Any) -> Run:
     if not is_definite(P):
         raise not_definite("P", P)
     if violation(qp, x) > TOLERANCE:
-        raise ValueError("x0 is not feasible; expected Gx ≤ h. Use active_set")
+        raise ValueError("x0 is not feasible; expected Gx <= h. Use active_set")
     return judged(unscaled(qp), as_points(qp, working_set_steps(P, q, G, h, x)))
 
 

@@ -80,7 +80,7 @@ def proven_status(p: Program, point: Point) -> Status | None:
 _MESSAGES = {
     Status.CONVERGED: "The Kuhn–Tucker conditions hold, and the dual bound is met.",
     Status.INFEASIBLE: "No point is feasible: with the weights in "
-    "details['certificate'], the constraints add up to 0 ≤ −1.",
+    "details['certificate'], the constraints add up to 0 <= -1.",
     Status.UNBOUNDED: "There is no minimum: from x, the objective falls for ever "
     "along details['ray']. Is a constraint or a bound missing?",
     Status.STALLED: "Rounding error stopped the method short of a proof. Try "

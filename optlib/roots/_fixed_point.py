@@ -71,7 +71,9 @@ class _BanachJudge(EquationJudge):
         self._proven = contraction is not None
         self._gamma = as_number("contraction", contraction) if self._proven else 0.0
         if not 0 <= self._gamma < 1:
-            raise ValueError(f"contraction is {contraction}; expected 0 ≤ γ < 1")
+            raise ValueError(
+                f"contraction is {contraction}; expected a ratio in [0, 1)"
+            )
         self._last_step = math.nan
         self._ratios: list[float] = []
 
@@ -92,7 +94,9 @@ class _BanachJudge(EquationJudge):
         # Even a given γ is believed only after two steps have borne it out.
         settled = len(self._ratios) == 2 and self.is_small(bound, point.x, self.tol)
         if settled and self._holds_beyond(point):
-            basis = "" if self._proven else ", with γ estimated from the last steps"
+            basis = (
+                "" if self._proven else ", with the ratio estimated from the last steps"
+            )
             return Stop(Status.CONVERGED, f"The error is at most {bound:.1e}{basis}.")
         return super().verdict(point)
 

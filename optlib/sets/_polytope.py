@@ -76,7 +76,7 @@ class Polytope(ConvexSet):
 
 def _solution(result: Result) -> Vector:
     if result.status is Status.INFEASIBLE:
-        raise ValueError("no point satisfies Ax ≤ b; expected a set that is not empty")
+        raise ValueError("no point satisfies Ax <= b; expected a set that is not empty")
     if not result.success:
         raise ArithmeticError(f"{result.method} failed: {result.message}")
     return result.x

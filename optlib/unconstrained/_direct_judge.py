@@ -109,7 +109,7 @@ class ValueJudge(SmoothJudge):
             best.optimality = norm(found.model.gradient)
         slope = norm(self.counted.gradient(best.x)) if self.gtol < math.inf else 0.0
         if not slope <= self.gtol:
-            message = "‖∇f‖ is still above gtol. Lower tol, or use bfgs."
+            message = "The gradient is still above gtol. Lower tol, or use bfgs."
             return best, Stop(Status.STALLED, message)
         return best, Stop(Status.CONVERGED, ruling.message + NO_DERIVATIVES)
 

@@ -26,6 +26,19 @@ FAILS_AT_ONE_POSITION = """\
 from optlib import plot
 plot.slider(lambda ax, k: f"{1 / (k - 2)}", k=plot.Knob(range(4), "k"), alt="")"""
 
+MEETS_THE_OTHERS = """\
+import pathlib, time
+pathlib.Path("%d.running").touch()
+while len(list(pathlib.Path().glob("*.running"))) < 8:
+    time.sleep(0.1)"""
+# Half of the 256, since a kernel's sockets take more files on macOS than on Linux.
+ON_EIGHT_CORES = """\
+import os, pathlib, resource
+from tools.execution import fill_cache
+resource.setrlimit(resource.RLIMIT_NOFILE, (128, 128))
+os.cpu_count = lambda: 8
+fill_cache(list(pathlib.Path("book").resolve().glob("*.md")), "cache", 200)"""
+
 
 @pytest.fixture
 def project(tmp_path):
@@ -41,8 +54,8 @@ def project(tmp_path):
 
 def run(project, program, *arguments):
     command = [Path(sys.executable).with_name(program), *arguments]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    return subprocess.run(command, cwd=project, **pipes)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    return subprocess.run(command, cwd=project, errors="replace", **pipes)
 
 
 def build(project):
@@ -57,12 +70,22 @@ def break_newton(project):
     path.write_text(source.replace("x = x + ", "x = x + 0.99 * "), encoding="utf-8")
 
 
-def test_a_broken_algorithm_fails_its_chapter(project):
+def test_a_broken_algorithm_fails_its_chapter_in_nbval_and_in_the_build(project):
     shutil.copy(ROOT / "book" / "foundations" / "fixed-points.md", project / PAGE)
     break_newton(project)
     outcome = run(project, "pytest", "-x", PAGE)
     assert outcome.returncode == 1
     assert "AssertionError" in outcome.stdout and "== notes" in outcome.stdout
+    outcome = build(project)
+    assert outcome.returncode != 0 and "AssertionError" in outcome.stdout
+
+
+def test_eight_kernels_at_once_keep_within_the_open_files_of_macos(project):
+    pytest.importorskip("resource")
+    for k in range(8):
+        (project / "book" / f"{k}.md").write_text(NOTEBOOK % (MEETS_THE_OTHERS % k))
+    outcome = run(project, "python", "-c", ON_EIGHT_CORES)
+    assert outcome.returncode == 0, outcome.stdout
 
 
 def test_a_slider_that_fails_at_any_position_fails_the_tests_and_the_build(project):

@@ -34,18 +34,25 @@ def test_a_chapter_has_its_parts(path):
     kinds = re.findall(r"\{exercise\} By (hand|computer)", source)
     assert len(kinds) >= 4 and set(kinds) == {"hand", "computer"}
     exercises = re.findall(r"\{exercise\}.*\n:label: (\S+)", source)
-    solved = re.findall(r"\{solution-start\} (\S+)\n:class: dropdown", source)
+    solved = re.findall(r"\{solution\} (\S+)\n:class: dropdown", source)
     assert len(exercises) == len(kinds) and solved == exercises
+    assert source.count("# Your attempt.\n```\n\n```{solution}") == len(exercises)
+    assert source.count("```{code-cell}", source.index("\n## Exercises")) == (
+        len(exercises) + source.count("\nwith plot.solution():\n")
+    )
 
 
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 def test_a_notebook_reads_the_same_in_jupyterlab(path):
     source = text(path)
+    assert "Run All Cells" in read(path).cells[1].source
     assert not re.search(r"\{(glue|cite|literalinclude)", source)
     for label in re.findall(r"\{(?:eq|prf:ref)\}`([^`]+)`", source):
         assert f"({label})" in source or f":label: {label}\n" in source, label
     for cell in read(path).cells:
-        folded = {"hide-input", "hide-cell"} & set(cell.metadata.get("tags", []))
+        tags = set(cell.metadata.get("tags", []))
+        folded = {"hide-input", "hide-cell", "solution"} & tags
+        assert ("solution" in tags) == cell.source.startswith("with plot.solution():")
         assert bool(folded) == ("jupyter" in cell.metadata), cell.source[:80]
 
 

@@ -164,7 +164,7 @@ def test_a_dual_that_is_not_finite(fun):
 
 def test_bad_input_is_named():
     half = Constraints(g=lambda x: 1 - x[0])
-    with pytest.raises(ValueError, match="expected μ ≥ 0"):
+    with pytest.raises(ValueError, match="expected mu >= 0"):
         dual_ascent(square, [1, 2], half, multipliers=-1)
     with pytest.raises(ValueError, match="y has length 2; expected length 1"):
         PerturbationFunction(square, [1, 2], half)([0, 0])

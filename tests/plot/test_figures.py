@@ -51,7 +51,10 @@ def test_a_listing_is_the_source_that_runs():
     assert list(map(ast.dump, shown.body)) == list(map(ast.dump, source.body))
 
 
-def test_a_caption_names_the_function_and_links_to_its_file():
+def test_a_caption_names_the_function_and_links_to_its_file(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    assert "href" not in plot.listing(steepest_descent)._repr_html_()
+    monkeypatch.chdir(ROOT / "book" / "unconstrained")
     page = plot.listing(steepest_descent)._repr_html_()
     link, name = re.search(r'href="../../(.*?)".*?<code>(\w+)', page).groups()
     assert f"def {name}(" in (ROOT / link).read_text(encoding="utf-8")

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from tools.preview import build
-from tools.repository import repository_url
+from tools.repository import LOCAL_SITE, repository_url, site_url
 
 PAGE = "book/foundations/fixed-points"
 
@@ -42,6 +42,20 @@ def test_the_setting_wins_over_the_remote(tmp_path):
     assert repository_url("https://gitlab.com/a/b/", folder) == "https://gitlab.com/a/b"
 
 
+@pytest.mark.parametrize(
+    ("setting", "repository", "site"),
+    [
+        ("https://example.org/a", "https://github.com/b/c", "https://example.org/a/"),
+        ("", "https://github.com/Owner/Name", "https://owner.github.io/Name/"),
+        ("", "https://github.com/me/me.github.io", "https://me.github.io/"),
+        ("", "https://gitlab.com/group/sub/name", "https://group.gitlab.io/sub/name/"),
+        ("", "", LOCAL_SITE),
+    ],
+)
+def test_the_site_is_the_setting_or_the_repositorys_pages(setting, repository, site):
+    assert site_url(setting, repository) == site
+
+
 def test_the_button_follows_the_address(tmp_path, monkeypatch):
     monkeypatch.setenv("GIT_DIR", str(checkout(tmp_path / "empty", "") / ".git"))
     site = build(PAGE, tmp_path)
@@ -52,4 +66,6 @@ def test_the_button_follows_the_address(tmp_path, monkeypatch):
     site = build(PAGE, tmp_path, "https://github.com/owner/name")
     launch = f"https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/{PAGE}.md"
     assert launch in (site / f"{PAGE}.html").read_text(encoding="utf-8")
-    assert "base64" not in (site / f"_sources/{PAGE}.ipynb").read_text(encoding="utf-8")
+    download = (site / f"_sources/{PAGE}.ipynb").read_text(encoding="utf-8")
+    assert "(https://owner.github.io/name/book/foundations/conditions.html)" in download
+    assert "@ https://github.com/owner/name/archive/main.zip" in download

@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from optlib import plot, roots
+from optlib.plot._cells import CHANGED
 from tools.notebooks import ROOT
 
 CHAPTER = "book/foundations/fixed-points.md"
@@ -29,8 +30,9 @@ def lab(browser, tmp_path_factory):
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "PYTHONPATH": str(ROOT),
     }
-    env.pop("OPTLIB_NOTEBOOK", None)
-    subprocess.run(["bash", ROOT / "postBuild"], env=env, check=True)
+    for name in ("OPTLIB_NOTEBOOK", "PYTEST_CURRENT_TEST"):
+        env.pop(name, None)
+    subprocess.run(["bash", ROOT / "binder" / "postBuild"], env=env, check=True)
     options = [
         *("--no-browser", "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser"),
         "--LabApp.news_url=None",
@@ -46,12 +48,16 @@ def lab(browser, tmp_path_factory):
             page.set_default_timeout(PATIENCE)
             page.goto(f"{info['url']}lab/tree/{CHAPTER}?token={info['token']}")
             page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
-            page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-            output = page.locator(".jp-OutputArea-output")
-            output.filter(has_text="the cycle starts at").wait_for()
+            run_all(page)
             yield page
         finally:
             server.terminate()
+
+
+def run_all(page):
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(_ => 0)")
+    output = page.locator(".jp-OutputArea-output")
+    output.filter(has_text="the cycle starts at").wait_for()
 
 
 def _server_info(runtime):
@@ -73,8 +79,20 @@ def test_mathematics_theorems_and_exercises_are_rendered(lab):
     assert lab.locator(".jp-MarkdownCell .katex").count() > 100
     text = "\n".join(lab.locator(".jp-MarkdownCell .myst").all_inner_texts())
     assert "Banach" in text and "the cosine key" in text
-    for raw in ("prf:", "solution-start", "solution-end", ":label:", "Unknown"):
+    for raw in ("prf:", "{solution}", ":label:", "Unknown"):
         assert raw not in text
+    assert "Run All Cells" in text
+
+
+def test_a_solution_shows_nothing_until_it_is_opened(lab):
+    notebook = lab.locator(".jp-Notebook")
+    prose, code, output = "The cosine maps", "promised, expected =", "promised 107"
+    assert not any(part in notebook.inner_text() for part in (prose, code, output))
+    assert notebook.inner_text().count("# Your attempt.") == 4
+    notebook.get_by_text("Solution to").first.click()
+    notebook.get_by_text("Output of the solution").first.click()
+    for part in (prose, output):
+        expect(notebook).to_contain_text(part, use_inner_text=True)
 
 
 def test_the_listing_shows_the_function(lab):
@@ -109,3 +127,13 @@ def test_a_listing_can_be_copied_changed_and_run(lab):
     lab.keyboard.press("Control+Enter")
     output = lab.locator(".jp-Cell.jp-mod-active .jp-OutputArea-output")
     expect(output).to_contain_text("averaged: 4.4721359", timeout=PATIENCE)
+
+
+def test_an_edit_gives_a_quiet_line_and_the_run_goes_on(lab):
+    notes = lab.locator(".jp-OutputArea-output").filter(has_text=CHANGED)
+    assert notes.count() == 0
+    editor = lab.locator(".cm-content").filter(has_text="result = roots.newton(")
+    editor.fill("result = roots.newton(lambda x: x**2 - 20, 0.1)")
+    run_all(lab)
+    assert notes.count() == 2
+    assert lab.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0

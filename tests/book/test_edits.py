@@ -1,0 +1,77 @@
+"""A reader changes the open cells, and every page still runs to its end."""
+
+import ast
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+from optlib import plot
+from tools.notebooks import chapters, notebooks, read
+
+pytestmark = pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+
+
+def code_cells(path):
+    return [cell for cell in read(path).cells if cell.cell_type == "code"]
+
+
+def numbers(tree):
+    """The numbers of a cell that are data, and not exponents, indices or zeros."""
+    fixed = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Subscript):
+            fixed.update(ast.walk(node.slice))
+        elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
+            fixed.add(node.right)
+        elif isinstance(node, ast.Lambda | ast.FunctionDef):
+            # A count that a function passes on would be refused only in a later cell.
+            calls = [call for call in ast.walk(node) if isinstance(call, ast.Call)]
+            fixed.update(argument for call in calls for argument in call.args)
+    constants = [node for node in ast.walk(tree) if isinstance(node, ast.Constant)]
+    found = [n for n in constants if type(n.value) in (int, float) and n.value]
+    return [node for node in found if node not in fixed]
+
+
+def run_edited(source, names, rng):
+    """Raise one number by a tenth, if the cell has one that it takes as a fraction."""
+    tree = ast.parse(source)
+    for number in rng.permutation(numbers(tree)):
+        original, number.value = number.value, 1.1 * number.value
+        try:
+            exec(compile(tree, "edited", "exec"), names)
+            return True
+        except (TypeError, ValueError, IndexError):
+            number.value = original
+    exec(source, names)
+    return False
+
+
+@pytest.fixture
+def reader(monkeypatch):
+    monkeypatch.setenv("OPTLIB_NOTEBOOK", "live")
+    monkeypatch.setattr(plot, "show", lambda alt: plt.close())
+    with plt.rc_context(), np.printoptions(), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+def test_a_changed_number_in_each_open_cell_stops_nothing(path, reader):
+    names, rng, edits = {}, np.random.default_rng(0), 0
+    for cell in code_cells(path):
+        if cell.metadata.get("tags"):
+            exec(cell.source, names)
+        else:
+            edits += run_edited(cell.source, names, rng)
+    assert edits >= 2 or path not in chapters()
+
+
+def test_every_assertion_is_in_a_block_that_spares_the_reader(path):
+    def bare(node):
+        code = ast.unparse(node) if isinstance(node, ast.With | ast.Call) else ""
+        if code.startswith(("with plot.checks():", "with plot.solution():")):
+            return False
+        asserts = isinstance(node, ast.Assert) or code.startswith("np.testing.")
+        return asserts or any(map(bare, ast.iter_child_nodes(node)))
+
+    assert [c.source for c in code_cells(path) if bare(ast.parse(c.source))] == []

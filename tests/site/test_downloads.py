@@ -1,0 +1,91 @@
+"""The downloaded notebooks are ordinary ones, which need no MyST and no site."""
+
+import base64
+import io
+import re
+import sys
+from unittest import mock
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from IPython.core.inputtransformer2 import TransformerManager
+from PIL import Image
+
+from tools.download import ordinary_notebook
+from tools.notebooks import ROOT, notebooks, read
+
+NAMES = [path.relative_to(ROOT).with_suffix("").as_posix() for path in notebooks()]
+MYST = re.compile(r"```+\{|\{[\w:]+\}`|^:\w+:|^\(.*\)=$|\$\$ \(|\]\((?!http)", re.M)
+
+
+@pytest.fixture(params=NAMES)
+def name(request):
+    return request.param
+
+
+@pytest.fixture
+def cells(built, name):
+    return nbformat.read(built / f"_sources/{name}.ipynb", 4).cells
+
+
+def prose(cells):
+    return "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+
+
+def test_the_text_is_plain_and_has_the_numbers_of_the_page(built, name, cells):
+    text = prose(cells)
+    assert not MYST.search(text), MYST.search(text)
+    page = BeautifulSoup((built / f"{name}.html").read_bytes(), "html.parser")
+    boxes = [box.get_text().strip() for box in page.select(".caption-number")]
+    assert re.findall(r"^> \*\*(\w+ [\d.]+)\*\*", text, re.M) == boxes
+    equations = [number.get_text().strip("()#") for number in page.select(".eqno")]
+    assert re.findall(r"\\tag\{(.*?)\}", text) == equations
+    assert text.count("<details>") == len(page.select("article .dropdown"))
+
+
+def test_every_link_into_the_book_leads_to_its_place(built, name, cells):
+    outputs = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
+    text = prose(cells) + "".join(data.get("text/markdown", "") for data in outputs)
+    site = re.search(rf"\((http\S+/){name}\.html\)", text)[1]
+    for path, anchor in re.findall(rf'{re.escape(site)}([^#)"]+)#?([^)"]*)', text):
+        page = (built / path).read_text(encoding="utf-8")
+        assert not anchor or f'id="{anchor}"' in page, f"{path}#{anchor}"
+
+
+def test_the_code_is_the_chapters_and_its_outputs_are_stored(name, cells):
+    code = [cell for cell in cells if cell.cell_type == "code"][1:]
+    source = [
+        c.source for c in read(ROOT / f"{name}.md").cells if c.cell_type == "code"
+    ]
+    assert [re.sub(r"^# @title.*\n", "", cell.source) for cell in code] == source
+    for cell in code:
+        shown = [output.get("data", {}) for output in cell.outputs]
+        if "plot.solution()" in cell.source:
+            assert [data["text/html"][:9] for data in shown] == ["<details>"]
+            assert cell.metadata.jupyter.source_hidden
+        elif re.search(r"plot\.(show|slider)\(", cell.source):
+            png = next(data["image/png"] for data in shown if "image/png" in data)
+            assert len(Image.open(io.BytesIO(base64.b64decode(png))).getcolors()) > 20
+        assert not any("<script" in data.get("text/html", "") for data in shown)
+
+
+def first_cell(repository, shell):
+    empty = nbformat.v4.new_notebook(metadata=read(notebooks()[0]).metadata)
+    cell = ordinary_notebook(empty, None, repository, "main").cells[0]
+    exec(
+        TransformerManager().transform_cell(cell.source), {"get_ipython": lambda: shell}
+    )
+
+
+def test_the_first_cell_installs_from_the_repository_only_what_is_missing(monkeypatch):
+    first_cell("https://github.com/owner/name", shell := mock.Mock())
+    shell.run_line_magic.assert_not_called()
+    monkeypatch.setitem(sys.modules, "optlib.plot", None)
+    first_cell("https://github.com/owner/name", shell)
+    archive = "https://github.com/owner/name/archive/main.zip"
+    shell.run_line_magic.assert_called_once_with(
+        "pip", f'install "optlib-book[plot] @ {archive}"'
+    )
+    with pytest.raises(ImportError):
+        first_cell("", shell)
