@@ -19,11 +19,13 @@ def lines(name):
     return {line for line in text.splitlines() if not line.startswith("#")}
 
 
-def test_binder_has_the_tested_versions_and_leaves_its_own_jupyterlab_alone():
+def test_binder_has_the_tested_versions_and_a_notebook_that_fits_its_jupyterlab():
     binder = lines("binder/requirements.txt")
-    assert "-e ." in binder and binder < lines("requirements.txt")
-    names = {line.partition("==")[0] for line in binder}
-    assert not names & {"jupyterlab", "notebook", "jupyter-book", "pytest"}
+    pins = dict(line.split("==") for line in binder - {"-e ."})
+    assert "-e ." in binder and not pins.keys() & {"jupyter-book", "pytest"}
+    assert binder - lines("requirements.txt") == {f"notebook=={pins['notebook']}"}
+    # Notebook 7.x is built on JupyterLab 4.x.
+    assert pins["notebook"].split(".")[1] == pins["jupyterlab"].split(".")[1]
 
 
 def test_no_pin_refuses_a_python_of_the_range():

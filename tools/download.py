@@ -15,7 +15,7 @@ from tools.plain_markdown import Page, plain_markdown
 from tools.repository import archive_url
 
 INSTALL = """\
-# If the book's library is missing, this installs it from the book's repository.
+# The book's library comes from the book's repository.
 try:
     import optlib.plot
 except ImportError:

@@ -72,6 +72,7 @@ def folded(printed: str, shown: list[dict[str, str]]) -> Shown:
         part.get("text/html") or f"<pre>{html.escape(part['text/plain'])}</pre>"
         for part in parts
     )
-    summary = '<summary style="cursor:pointer">Output of the solution</summary>'
+    style = "cursor:pointer;list-style:revert"  # The MyST extension hides the arrow.
+    summary = f'<summary style="{style}">Output of the solution</summary>'
     text = "\n".join(part["text/plain"].rstrip() for part in parts)
     return Shown(f"<details>{summary}{body}</details>", text)

@@ -53,9 +53,8 @@ def listing(*functions: Callable[..., Any]) -> Shown:
     live = mode() != "build"
     code = highlight(source, PythonLexer(), HtmlFormatter(noclasses=live))
     if live:
-        code = code.replace(
-            '<pre style="', '<pre style="color:#222;background:#f8f8f8;'
-        )
+        style = "color:#222;background:#f8f8f8;white-space:pre;overflow-x:auto;"
+        code = code.replace('<pre style="', f'<pre style="{style}')
     caption = ", ".join(map(_link, parts))
     if behind := [_public_name(f) for f in functions if inspect.unwrap(f) not in parts]:
         caption += ": the code behind " + ", ".join(behind)
