@@ -71,7 +71,7 @@ class FitJudge(SmoothJudge):
             return None
         if point.fun == 0 and not self.r(point.x).any():
             return Stop(Status.CONVERGED, "Every residual is exactly zero.")
-        culprit = "The Jacobian" if math.isfinite(point.fun) else "The sum of squares"
+        culprit = "The Jacobian" if math.isfinite(point.fun) else "fun, or its square,"
         return non_finite(culprit, point.x)
 
     def looks_close(self, point: Iterate) -> bool:
