@@ -14,7 +14,13 @@ GROUPS = {
     "sets": ["nist_nonlinear", "nist_linear", "maros_meszaros", "netlib"],
     "nonlinear": ["mgh", "hock_schittkowski", "calls"],
     "traps": ["traps"],
-    "speed": ["speed_unconstrained", "speed_sqp", "speed_programs", "speed_import"],
+    "speed": [
+        "speed_unconstrained",
+        "speed_bounds",
+        "speed_sqp",
+        "speed_programs",
+        "speed_import",
+    ],
     "book": ["book_budgets"],
 }
 

@@ -27,6 +27,8 @@ CONSTRAINED = [
     *("gradient_projection", "active_set", "feasible_directions"),
 ]
 FITS = ["gauss_newton", "modified_gauss_newton", "levenberg_marquardt"]
+# These take bounds, and no other constraints.
+BOUNDED = ["projected_lbfgs", "nelder_mead", "levenberg_marquardt"]
 CASES = TRAPS + MINIMIZERS
 LIMITS = ["none", "bounds", "constraint"]
 # The inactive limits lie this many times farther out than the start and the point.
@@ -46,6 +48,7 @@ def settings(case: Case) -> Iterator[Setting]:
     """Every method that can take the case, with every kind of limit that it can."""
     methods = [*UNCONSTRAINED, "lagrange_newton", *(FITS if case.r else [])]
     pairs = [*((m, "none") for m in methods), *itertools.product(CONSTRAINED, LIMITS)]
+    pairs += [(m, "bounds") for m in BOUNDED if case.r or m not in FITS]
     return (Setting(*pair, exact) for pair in pairs for exact in (True, False))
 
 
@@ -65,14 +68,19 @@ def solve(case: Case, setting: Setting, start: Vector, **options: Any) -> Result
     """One run."""
     name, limits, exact = setting
     options = {"maxiter": MAXITER, "history": False} | options
+    far = -radius(case), radius(case)
     if name in FITS:
         r = case.r
         assert r is not None
         jac = (lambda x: complex_step(r, x)) if exact else None
+        if limits == "bounds":
+            return fitting.least_squares(r, start, jac, far, **options)
         return getattr(fitting, name)(r, start, jac=jac, **options)
     options["jac"] = case.jac if exact else None
     if name == "subspace_newton":
         options["basis"] = np.eye(start.size)[:, :1]
+    if name == "nelder_mead" and limits == "bounds":
+        options["bounds"] = far
     if name in UNCONSTRAINED:
         return getattr(unconstrained, name)(case.fun, start, **options)
     return getattr(constrained, name)(
@@ -119,7 +127,7 @@ def tables() -> list[Table]:
         "and the others a true minimizer whose Hessian is singular. Each is run as it "
         "is, rotated, shifted, rescaled and all three; by every smooth method, for at "
         f"most {MAXITER} iterations; with and without derivatives; and by the "
-        "constrained methods with and without bounds or a constraint far away. "
+        "methods that take them, with and without bounds or a constraint far away. "
         "*Refused* means that a run stopped without success at the least value of f. "
         "A run that falls all the way to those distant limits is counted as no claim."
     )

@@ -23,6 +23,7 @@ from optlib._minimize import minimize
 from optlib.calculus import check_derivatives
 from optlib.core import Result, Status
 from optlib.fitting import least_squares
+from optlib.fitting._curve_fit import curve_fit
 from optlib.linalg import lstsq, pinv
 from optlib.programs import linprog, solve_qp
 
@@ -35,6 +36,7 @@ __all__ = [
     "control",
     "convex",
     "core",
+    "curve_fit",
     "fitting",
     "least_squares",
     "linalg",

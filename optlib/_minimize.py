@@ -8,8 +8,12 @@ from collections.abc import Callable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from optlib import constrained, unconstrained
-from optlib._scipy_constraints import translate
+from optlib._scipy._constraints import translate
+from optlib._scipy._options import Budget, as_options, respelled, told_the_value
+from optlib._scipy._tables import NEAREST, our_name
 from optlib.core import Result
 from optlib.core._arrays import Vector
 from optlib.core._checks import (
@@ -20,7 +24,9 @@ from optlib.core._checks import (
     choose,
     with_args,
 )
+from optlib.core._constraints import MAX_VARIABLES, Constraints
 from optlib.core._counted import Function
+from optlib.core._method import Solver
 
 METHODS: dict[str, Callable[..., Result]] = {
     "steepest-descent": unconstrained.steepest_descent,
@@ -35,8 +41,10 @@ METHODS: dict[str, Callable[..., Result]] = {
     "sqp": constrained.sqp,
     "augmented-lagrangian": constrained.augmented_lagrangian,
 }
-# SciPy's names for its own members of the same families.
-ALIASES = {"slsqp": "sqp", "l-bfgs-b": "l-bfgs"}
+WITHIN_BOUNDS = {
+    unconstrained.lbfgs: constrained.projected_lbfgs,
+    unconstrained.nelder_mead: unconstrained.nelder_mead,
+}
 
 
 def minimize(
@@ -51,6 +59,8 @@ def minimize(
     tol: float | None = None,
     callback: Function | None = None,
     options: Mapping[str, Any] | None = None,
+    *,
+    hessp: Function | None = None,
 ) -> Result:
     """Find a local minimizer of a function, with or without constraints.
 
@@ -63,12 +73,13 @@ def minimize(
     args : tuple
         Further arguments for `fun`, `jac` and `hess`.
     method : str or function, optional
-        By default "bfgs", or "sqp" once there are bounds or constraints. Those are
-        also taken by "augmented-lagrangian". The other names are "steepest-descent",
-        "newton", "cg", "partan", "dfp", "l-bfgs", "nelder-mead" and
-        "coordinate-descent". Case is ignored, and SciPy's "SLSQP" and "L-BFGS-B"
-        stand for "sqp" and "l-bfgs". A method may also be given as a function, such
-        as one made with `optlib.core.minimizer`.
+        By default "bfgs", or "sqp" once there are bounds or constraints, or "l-bfgs"
+        for bounds alone on more than 1,000 variables. "augmented-lagrangian" takes
+        constraints too, and "nelder-mead" bounds. The other names are
+        "steepest-descent", "newton", "cg", "partan", "dfp" and "coordinate-descent".
+        Case is ignored. SciPy's "SLSQP" and "trust-constr" stand for "sqp", and
+        "L-BFGS-B" for "l-bfgs"; `result.method` says what ran. A method may also be
+        given as a function, such as one made with `optlib.core.minimizer`.
     jac, hess : callable, optional
         The gradient and the Hessian. One that is missing, or that names any of
         SciPy's difference schemes, comes from finite differences. ``jac=True``
@@ -88,7 +99,11 @@ def minimize(
     options : dict, optional
         `maxiter`; ``max_restarts=0`` to leave every step to the method;
         ``history=False`` for large problems; ``disp=True`` to print the result; and
-        any keyword of the method's own function.
+        any keyword of the method's own function. SciPy's `gtol`, `ftol`, `xatol`,
+        `fatol`, `maxfev`, `maxfun`, `maxcor`, `eps`, `c1` and `c2` are honored. Its
+        others are accepted if they cannot change the answer, and otherwise refused.
+    hessp : callable, optional
+        ``hessp(x, v, *args)`` is the Hessian times v. It stands in for `hess`.
 
     Returns
     -------
@@ -111,60 +126,82 @@ def minimize(
     check_callable("fun", fun)
     fun, x0 = with_args(fun, args), as_vector("x0", x0)
     limits = translate(constraints, bounds, x0)
-    solver = _solver(method or ("bfgs" if limits is None else "sqp"))
+    solver = _solver(method, limits, x0.size)
+    hess = _from_products(hessp) if hess is None and hessp is not None else hess
     given = {
         "jac": None if jac is False else as_derivative("jac", jac, args),
         "hess": as_derivative("hess", hess, args),
         "tol": tol,
         "callback": callback,
     }
-    keywords = _keywords(given, options)
+    if limits is not None and solver is unconstrained.nelder_mead:
+        given["bounds"] = SimpleNamespace(lb=limits.lower, ub=limits.upper)
+    keywords, own, budget = _keywords(given, options), _parameters(solver), Budget(fun)
     display = keywords.pop("disp", False)
+    if "max_restarts" in own:  # A function that is not of our making gets all as given.
+        display = ("verbose" not in own and keywords.pop("verbose", 0)) or display
+        keywords = respelled(keywords, own, budget, x0.size)
     if solver is unconstrained.nelder_mead:
         _warn_of_unused_derivatives(keywords)
-    watcher = _Watcher(fun, jac is True, callback)
-    if watcher.wants_value:
-        keywords["callback"] = watcher
 
-    if _takes_constraints(solver):
-        result = solver(fun, x0, limits, **keywords)
-    elif limits is None:
-        result = solver(fun, x0, **keywords)
-    else:
-        raise ValueError(
-            f"method {getattr(method, '__name__', method)!r} cannot honor bounds or "
-            "constraints; expected 'sqp' or 'augmented-lagrangian'"
-        )
-    if watcher.calls:
-        result = dataclasses.replace(result, nfev=result.nfev + watcher.calls)
+    def value(x: Vector) -> float:
+        answer = budget(x)
+        return as_number("fun(x)", answer[0] if jac is True else answer, finite=False)
+
+    state = isinstance(method, str) and method.lower() == "trust-constr"
+    watcher = budget.watching(told_the_value(callback, value, state=state))
+    if watcher is not callback:
+        fun, keywords["callback"] = budget, watcher
+    result = solver(fun, x0, *[limits] * ("constraints" in own), **keywords)
+    if budget.calls:
+        result = dataclasses.replace(result, nfev=budget.calls)
     if display:
         print(result)
     return result
 
 
-def _solver(method: Any) -> Callable[..., Result]:
-    if callable(method):
-        return method
-    if isinstance(method, str):
-        spelled = method.lower().replace("_", "-")
-        if solver := METHODS.get(ALIASES.get(spelled, spelled)):
-            return solver
-    return METHODS[choose("method", method, METHODS)]
-
-
-@functools.lru_cache(maxsize=32)
-def _takes_constraints(solver: Callable[..., Result]) -> bool:
-    return "constraints" in inspect.signature(solver).parameters
+def _solver(method: Any, limits: Constraints | None, n: int) -> Solver:
+    """The function that runs `method`, provided that it can honor the `limits`."""
+    only_bounds = limits is not None and not (limits.h or limits.g)
+    if not method:
+        large = only_bounds and n > MAX_VARIABLES
+        method = "l-bfgs" if large else "sqp" if limits else "bfgs"
+    solver = method
+    if not callable(method):
+        if nearest := NEAREST.get(str(method).lower()):
+            raise ValueError(f"there is no method {method!r}; the nearest is {nearest}")
+        solver = METHODS[choose("method", our_name(method, METHODS), METHODS)]
+    if limits is None or "constraints" in _parameters(solver):
+        return solver
+    if only_bounds and solver in WITHIN_BOUNDS:
+        return WITHIN_BOUNDS[solver]
+    kind = (
+        "bounds; expected 'l-bfgs', 'nelder-mead',"
+        if only_bounds
+        else "constraints; expected"
+    )
+    raise ValueError(
+        f"method {getattr(method, '__name__', method)!r} cannot honor {kind} 'sqp' or "
+        "'augmented-lagrangian'"
+    )
 
 
 def _keywords(given: dict[str, Any], options: Any) -> dict[str, Any]:
     """The arguments that were given, joined with the options."""
-    if options is not None and not isinstance(options, Mapping):
-        raise TypeError(f"options is {options!r:.60}; expected a dict")
     keywords = {name: value for name, value in given.items() if value is not None}
-    for name in keywords.keys() & (options or {}):
+    for name in keywords.keys() & (options := as_options(options)):
         raise ValueError(f"{name} is both an argument and an option; expected it once")
-    return {**keywords, **(options or {})}
+    return keywords | options
+
+
+@functools.lru_cache(maxsize=32)
+def _parameters(solver: Solver) -> frozenset[str]:
+    return frozenset(inspect.signature(solver).parameters)
+
+
+def _from_products(hessp: Function) -> Function:
+    check_callable("hessp", hessp)
+    return lambda x, *args: [hessp(x.copy(), v, *args) for v in np.eye(x.size)]
 
 
 def _warn_of_unused_derivatives(keywords: dict[str, Any]) -> None:
@@ -173,22 +210,3 @@ def _warn_of_unused_derivatives(keywords: dict[str, Any]) -> None:
         if callable(keywords.get(name)):
             message = f"nelder-mead does not use {name}; 'bfgs' and 'newton' do"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
-
-
-class _Watcher:
-    """Serves a callback of SciPy's newer form, which is told f(x) as well as x."""
-
-    def __init__(self, fun: Function, paired: bool, callback: Any) -> None:
-        self._fun, self._paired, self._callback = fun, paired, callback
-        self.calls = 0
-        try:
-            names = list(inspect.signature(callback).parameters) if callback else []
-        except (TypeError, ValueError):  # Some built-in functions have no signature.
-            names = []
-        self.wants_value = names == ["intermediate_result"]
-
-    def __call__(self, x: Vector) -> None:
-        self.calls += 1
-        answer = self._fun(x.copy())
-        value = as_number("fun(x)", answer[0] if self._paired else answer, finite=False)
-        self._callback(intermediate_result=SimpleNamespace(x=x, fun=value))

@@ -15,10 +15,10 @@ from tools.notebooks import ROOT
 
 FLOORS = [
     {"core"},
-    {"calculus", "linalg", "linesearch", "roots"},
+    {"calculus", "linalg", "linesearch", "roots", "_scipy"},
     {"sets", "unconstrained", "fitting", "programs"},
     {"constrained", "convex", "control"},
-    {"_minimize", "_scipy_constraints", "problems", "__init__"},
+    {"_minimize", "problems", "__init__"},
     {"plot"},
 ]
 FLOOR = {name: i for i, names in enumerate(FLOORS) for name in names}
@@ -26,7 +26,7 @@ PACKAGES = sorted(name for name in FLOOR if not name.startswith("_"))
 MODULES = sorted((ROOT / "optlib").rglob("*.py"))
 DRAWING = ("matplotlib", "ipywidgets", "IPython", "PIL", "pygments", "cycler")
 # These are spelled as the ecosystem spells them, positional options included.
-BORROWED = {"minimize", "least_squares", "linprog", "solve_qp"}
+BORROWED = {"minimize", "least_squares", "curve_fit", "linprog", "solve_qp"}
 
 
 def imported(path):

@@ -25,6 +25,7 @@ from optlib.constrained._penalty import (
     barrier_method,
     penalty_method,
 )
+from optlib.constrained._projected import projected_lbfgs
 from optlib.constrained._sqp import sqp, textbook_sqp
 from optlib.core._constraints import Constraints
 
@@ -48,6 +49,7 @@ __all__ = [
     "lagrange_newton",
     "null_space_method",
     "penalty_method",
+    "projected_lbfgs",
     "second_order_test",
     "sensitivity",
     "sqp",

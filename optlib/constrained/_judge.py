@@ -55,9 +55,9 @@ class KuhnTuckerJudge(SmoothJudge):
     tolerances = Tolerances(aim=1e-8)
 
     def __init__(
-        self, f: Objective, con: CountedConstraints, tol: float | None
+        self, f: Objective, con: CountedConstraints, tol: float | None, **aims: Any
     ) -> None:
-        super().__init__(f, con.start, tol)
+        super().__init__(f, con.start, tol, **aims)
         self.con, self._scale = con, con.sizes
         self._now = self._before = self._best = _Visit(Iterate(con.start))
         self._restored = cache(lambda key: restore(con, np.frombuffer(key).copy()))
@@ -113,6 +113,10 @@ class KuhnTuckerJudge(SmoothJudge):
             if (x := self._feasible_point(visit)) is not None:
                 return best, Restart(stop, x, "restoration")
         return self._infeasible(best) or (best, stop)
+
+    def final_gradient(self, point: Iterate) -> Vector | None:
+        active = (self._now if point is self._now.point else self._best).active
+        return active.at.gradient if active else None
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
         fields = super().report(point, stop)

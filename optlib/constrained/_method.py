@@ -38,6 +38,10 @@ def constrained_minimizer(steps: Steps) -> Solver:
         The distance to the minimizer, and to the feasible set, that is good enough,
         relative to the size of each variable. By default the run aims at 1e-8 and
         1e-13, and settles for 1e-5 and 1e-10 if the method can get no closer.
+    gtol
+        A further demand, that no Kuhn–Tucker residual exceed this.
+    ftol
+        A further aim, that Newton's step promise to lower f by at most this.
     maxiter
         The limit on iterations: by default 1000, or 200 n if that is more.
     max_restarts
@@ -72,6 +76,8 @@ def _set_up(
     jac: Function | bool | None = None,
     hess: Function | None = None,
     tol: float | None = None,
+    gtol: float | None = None,
+    ftol: float | None = None,
 ) -> Run:
     con = CountedConstraints(constraints, as_vector("x0", x0))
     f, limit = con.objective(fun, jac, hess), default_maxiter(con.start.size)
@@ -82,5 +88,6 @@ def _set_up(
             yield x  # The judge ends the run before the method has to cope.
         yield from beginning_at(x, steps(f, con, x.copy()))
 
-    first, judge = iterates(con.start, thrifty=True), KuhnTuckerJudge(f, con, tol)
+    first = iterates(con.start, thrifty=True)
+    judge = KuhnTuckerJudge(f, con, tol, gtol=gtol, ftol=ftol)
     return Run(first, judge, limit, iterates, default_restarts(steps))

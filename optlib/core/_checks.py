@@ -22,6 +22,9 @@ def as_real(name: str, value: Any) -> Vector:
     if hasattr(value, "toarray"):
         check_dense(name, *value.shape)
         value = value.toarray()
+    elif hasattr(value, "matmat"):  # A LinearOperator.
+        check_dense(name, *value.shape)
+        value = value.matmat(np.eye(value.shape[1]))
     try:
         array = np.asarray(value)
     except ValueError:
@@ -220,11 +223,12 @@ def with_args(function: Any, args: Any) -> Any:
 
 
 def as_derivative(name: str, given: Any, args: Any = ()) -> Any:
-    """A derivative as SciPy takes it. The name of a difference scheme means None."""
+    """A derivative as SciPy takes it. Any way to estimate one means None."""
     if isinstance(given, str):
         choose(name, given, ("2-point", "3-point", "cs"))
         return None
-    return with_args(given, args)
+    # SciPy's BFGS() and SR1() ask for an estimate, which is what None gives.
+    return None if hasattr(given, "get_matrix") else with_args(given, args)
 
 
 def not_definite(name: str, matrix: Matrix, kind: str = "definite") -> ValueError:

@@ -89,17 +89,26 @@ class CountedConstraints:
 
     ``h(x)``, ``h.jacobian(x)``, ``g(x)``, ``g.jacobian(x)``, `lower` and `upper`
     work whatever the user gave. `values`, `jacobian` and `violations` put h and g
-    into one array, with h first.
+    into one array, with h first. A method that is not `dense` takes bounds alone.
     """
 
-    def __init__(self, constraints: Constraints | None, x0: Vector) -> None:
+    def __init__(
+        self, constraints: Constraints | None, x0: Vector, *, dense: bool = True
+    ) -> None:
         given = Constraints() if constraints is None else constraints
         if not isinstance(given, Constraints):
             raise TypeError(
                 f"constraints is {given!r:.60}; expected optlib.constrained."
                 "Constraints. For SciPy's forms, call optlib.minimize"
             )
-        check_size("the number of variables", x0.size, MAX_VARIABLES, SPARSE_SOLVER)
+        if dense:
+            instead = f"with bounds alone use l-bfgs, and otherwise {SPARSE_SOLVER}"
+            check_size("the number of variables", x0.size, MAX_VARIABLES, instead)
+        elif given.h or given.g:
+            raise ValueError(
+                "this method cannot honor constraints other than bounds; expected "
+                "'sqp' or 'augmented-lagrangian'"
+            )
         self.lower, self.upper = as_limits(given.lower, given.upper, x0.size)
         self._box = {"lower": self.lower, "upper": self.upper}
         self.bounded = bool(np.isfinite([self.lower, self.upper]).any())
@@ -123,9 +132,15 @@ class CountedConstraints:
         fun, jac, hess = map(self._inside, (fun, jac, hess))
         return Objective(fun, self.start, jac=jac, hess=hess, **self._box)
 
+    def vector_function(self, name: str, fun: Function, jac: Any) -> VectorFunction:
+        """Constraints or residuals, likewise."""
+        fun, jac = self._inside(fun), self._inside(jac)
+        return VectorFunction(fun, self.start, jac=jac, name=name, **self._box)
+
     def begin_run(self, f: Objective, x: Vector, *, thrifty: bool) -> None:
         """Take the sizes of the variables from x, where a method starts or restarts."""
         for function in (f, *self.functions):
+            function._step = f._step
             function._begin_run(thrifty=thrifty)
         self.rescale(f, x)
 
@@ -163,6 +178,10 @@ class CountedConstraints:
     def clip(self, x: Vector) -> Vector:
         """The nearest point inside the bounds."""
         return np.minimum(np.maximum(x, self.lower), self.upper)
+
+    def blocks(self, x: Vector, g: Vector, within: Vector | float = 0.0) -> Vector:
+        """Marks each variable that a bound, `within` that distance, keeps from −g."""
+        return np.where(g > 0, x - self.lower, self.upper - x) <= within
 
     def values(self, x: Vector) -> Vector:
         """h(x) followed by g(x). Like `jacobian`, it may be read-only."""
@@ -258,7 +277,19 @@ class CountedConstraints:
         return lambda x: function(self.clip(x))
 
     def _counted(self, name: str, fun: Any, jac: Any) -> VectorFunction | _Absent:
-        if fun is None:
-            return _Absent()
-        fun, jac = self._inside(fun), self._inside(jac)
-        return VectorFunction(fun, self.start, jac=jac, name=name, **self._box)
+        return _Absent() if fun is None else self.vector_function(name, fun, jac)
+
+
+def as_box(constraints: Constraints | None, x0: Vector) -> CountedConstraints | None:
+    """For a method that takes bounds alone: these, or None if none is finite."""
+    box = constraints and CountedConstraints(constraints, x0, dense=False)
+    return box if box and box.bounded else None
+
+
+def boxed(
+    box: CountedConstraints | None, fun: Function, x: Vector, jac: Any, hess: Any
+) -> tuple[Objective, Vector]:
+    """The objective and the start, both kept inside the `box` if there is one."""
+    if box is None:
+        return Objective(fun, x, jac=jac, hess=hess), x
+    return box.objective(fun, jac, hess), box.start

@@ -15,7 +15,13 @@ import numpy as np
 
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector, check_callable
-from optlib.core._differences import Difference, Differencer, differentiate, slopes
+from optlib.core._differences import (
+    Difference,
+    Differencer,
+    Step,
+    differentiate,
+    slopes,
+)
 from optlib.core._scale import Scale
 
 Function: TypeAlias = Callable[..., Any]
@@ -40,11 +46,12 @@ class Counted(ABC):
         lower: Vector | None,
         upper: Vector | None,
     ) -> None:
-        if not (jac is None or isinstance(jac, bool)):
+        if not (jac is None or isinstance(jac, bool | Step)):
             check_callable("jac", jac)
         self._fun = fun
         self._jac = jac if callable(jac) else None
         self._paired = jac is True
+        self._step = jac if isinstance(jac, Step) else None
         self.by_differences = self._jac is None and not self._paired
         self.n = x0.size
         self.size = Scale(x0).floor
@@ -101,7 +108,12 @@ class Counted(ABC):
     def _begin_run(self, *, thrifty: bool) -> None:
         """Forget all differences, and allow or forbid the cheaper kinds."""
         if self.by_differences:
-            self._differencer = Differencer(self.sample, self._box, thrifty=thrifty)
+            self._differencer = Differencer(
+                self.sample,
+                self._box,
+                thrifty=thrifty,
+                step=self._step if thrifty else None,
+            )
             for known in self._recent:
                 known.derivative = None
 

@@ -244,17 +244,29 @@ def _norm(values: Any) -> float:
     return norm(np.atleast_1d(values))
 
 
+class Step(NamedTuple):
+    """Given as `jac`, it asks that a method begin with these forward differences."""
+
+    lengths: Vector
+
+
 class Differencer:
     """Central differences, at 2n values each. If `thrifty`, it mostly takes n.
 
     Far from a solution it takes forward differences. Close to the last central ones
-    it takes one side only, and corrects that by the curvature which they showed.
+    it takes one side only, and corrects that by the curvature which they showed. With
+    the user's `step` it takes forward differences of that length, and no others.
     """
 
     def __init__(
-        self, fun: Callable[[Vector], Any], box: Limits, *, thrifty: bool
+        self,
+        fun: Callable[[Vector], Any],
+        box: Limits,
+        *,
+        thrifty: bool,
+        step: Step | None = None,
     ) -> None:
-        self.fun, self.box, self.thrifty = fun, box, thrifty
+        self.fun, self.box, self.thrifty, self._step = fun, box, thrifty, step
         self._center: Vector | None = None  # Of the last central differences.
         self._columns: list[Difference] = []
         self._columns_at = b""
@@ -264,6 +276,8 @@ class Differencer:
     def __call__(self, x: Vector, value: Any, size: Vector) -> Vector:
         """The gradient or the Jacobian at x, where the function equals `value`."""
         axes = [Axis(self.fun, x, value, i, self.box) for i in range(x.size)]
+        if self._step:
+            return np.array([a.forward(self._step.lengths[a.i]) for a in axes]).T.copy()
         last, derivative = self._steep_at, None
         if self._is_nearby(x):
             usual = np.isclose(self._stretch, 1, atol=UNADAPTED)

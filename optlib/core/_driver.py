@@ -150,7 +150,7 @@ def drive(
                 raise ValueError(f"{name} could not start: {failure}") from None
             if failure.status is Status.CONVERGED:
                 raise ValueError(f"{name} claimed success; only a judge may") from None
-            point, stop = judge.review(best, failure)
+            point, stop = _last_look(judge, best, failure)
         may_go_on = restarts > 0 and nit < limit and not interrupted
         if not (restart and isinstance(stop, Restart) and may_go_on):
             break
@@ -159,6 +159,13 @@ def drive(
     fields |= {"status": stop.status, "message": stop.message, "history": record}
     fields |= judge.report(point, stop)
     return Result(method=name, nit=nit, **fields)  # type: ignore[arg-type]
+
+
+def _last_look(judge: Judge, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
+    try:
+        return judge.review(best, stop)
+    except Stop as spent:  # The limit on calls leaves none for it.
+        return best, spent
 
 
 def _stops(callback: Callback, point: Iterate) -> bool:

@@ -16,7 +16,8 @@ class Multipliers:
     """The multipliers of f + eqᵀh + ineqᵀg + lowerᵀ(l − x) + upperᵀ(x − u).
 
     At a solution all but `eq` are non-negative. Relaxing a constraint by δ lowers
-    the minimum by about its multiplier times δ.
+    the minimum by about its multiplier times δ. Indexed, or taken as an array, they
+    are laid out as SciPy's SLSQP has them: −`eq`, and then `ineq`.
 
     Attributes
     ----------
@@ -30,6 +31,12 @@ class Multipliers:
     ineq: Vector
     lower: Vector
     upper: Vector
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Vector:
+        return np.concatenate([-self.eq, self.ineq], dtype=dtype)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.__array__()[index]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -83,6 +83,8 @@ def minimizer(steps: Steps) -> Solver:
         method can get no closer.
     gtol
         A further demand, that ‖∇f‖₂ be at most this.
+    ftol
+        A further aim, that Newton's step promise to lower f by at most this.
     maxiter
         The limit on iterations: by default 1000, or 200 n if that is more, up to
         100,000.
@@ -128,9 +130,16 @@ def _by_derivatives(
     hess: Function | None = None,
     tol: float | None = None,
     gtol: float | None = None,
+    ftol: float | None = None,
 ) -> Run:
     x = as_vector("x0", x0)
-    f, restarts = Objective(fun, x, jac=jac, hess=hess), default_restarts(steps)
+    f = Objective(fun, x, jac=jac, hess=hess)
+    return smooth_run(steps, SmoothJudge(f, x, tol, gtol=gtol, ftol=ftol))
+
+
+def smooth_run(steps: Steps, judge: SmoothJudge) -> Run:
+    """The run of ``steps(f, x)`` on the judge's problem, rescaled at each restart."""
+    f, x, restarts = judge.f, judge.start, default_restarts(steps)
 
     def restart(x: Vector) -> Iterates:
         f._begin_run(thrifty=False)  # Their error may be why the method stalled.
@@ -141,7 +150,6 @@ def _by_derivatives(
             x, (units * y for y in steps(Rescaled(f, units), x / units))
         )
 
-    judge = SmoothJudge(f, x, tol, gtol=gtol)
     f._begin_run(thrifty=True)
     iterates = beginning_at(x, steps(f, x.copy()))
     # Where f is not finite, the judge ends the run before the method has to cope.

@@ -165,6 +165,7 @@ class Rescaled(Objective):
     def __init__(self, f: Objective, units: Vector) -> None:
         self._f, self._units, self.n = f, units, f.n
         self.by_differences, self.size = f.by_differences, f.size / units
+        self.lower, self.upper = (b if b is None else b / units for b in f._box)
 
     def __call__(self, x: Vector) -> float:
         return self._f(x * self._units)
@@ -236,6 +237,29 @@ class Line:
     def rounding(self) -> float:
         """A change in φ smaller than this may be nothing but rounding."""
         return 8 * EPS * abs(self.value0)
+
+
+class Arc(Line):
+    """φ(a) = f(P(x + a d)), where P clips a point to the bounds of f."""
+
+    __slots__ = ()
+
+    def __init__(self, f: Objective, x: Vector, d: Vector) -> None:
+        super().__init__(f, x, d * self._moves(f, x, d))
+
+    def _point(self, a: float) -> Vector:
+        if a != self._a:
+            self._a, self._x = a, self.x + a * self.d
+            np.clip(self._x, self.f.lower, self.f.upper, out=self._x)
+        return self._x
+
+    def slope(self, a: float) -> float:
+        z = self._point(a)
+        return ddot(self.f.gradient(z), self.d * self._moves(self.f, z, self.d))
+
+    @staticmethod
+    def _moves(f: Objective, x: Vector, d: Vector) -> Vector:
+        return ((d > 0) & (x < f.upper)) | ((d < 0) & (x > f.lower))
 
 
 def unbounded(x: Vector, value: float) -> Stop:

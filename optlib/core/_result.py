@@ -2,19 +2,26 @@
 
 import enum
 import html
+import numbers
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from optlib.core._arrays import Vector
 from optlib.core._history import History
 from optlib.core._kuhn_tucker import KuhnTucker, Multipliers
+from optlib.core._scipy_fields import FIELDS, read
 
 
 class Status(enum.Enum):
-    """Why a run ended. Only `CONVERGED` is a success."""
+    """Why a run ended. Only `CONVERGED` is a success.
+
+    Each status equals its number, and the first five are those of SciPy's `linprog`.
+    They have no order, so a test such as ``status > 0`` raises.
+    """
 
     #: The optimality conditions were checked at the point returned, and hold.
     CONVERGED = 0
@@ -35,6 +42,15 @@ class Status(enum.Enum):
 
     def __str__(self) -> str:
         return self.name
+
+    def __int__(self) -> int:
+        return self.value
+
+    def __eq__(self, other: object) -> bool:
+        return self.value == other if isinstance(other, numbers.Real) else self is other
+
+    def __hash__(self) -> int:
+        return self._value_
 
 
 class Report(ABC):
@@ -60,6 +76,10 @@ class Report(ABC):
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(Report):
     """The outcome of a run. A failed run holds the best point that it saw.
+
+    It can be read by key too, as in ``result["x"]``. `keys` lists the attributes below,
+    and those of SciPy's that apply: `jac` and `hess_inv`; a fit's `cost`, `jac`, `grad`
+    and `active_mask`; an LP's `slack`, `con`, `ineqlin`, `eqlin`, `lower` and `upper`.
 
     Attributes
     ----------
@@ -118,6 +138,30 @@ class Result(Report):
     def success(self) -> bool:
         """Whether the status is `CONVERGED`."""
         return self.status is Status.CONVERGED
+
+    def keys(self) -> list[str]:
+        """The names of the fields that this result has."""
+        return [*vars(self), "success", *(key for key in FIELDS if hasattr(self, key))]
+
+    def items(self) -> list[tuple[str, Any]]:
+        """Each name, with its value."""
+        return [(key, self[key]) for key in self.keys()]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """The field of that name, or `default` if there is none."""
+        return getattr(self, key, default)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def __getitem__(self, key: str) -> Any:
+        try:
+            return getattr(self, key)
+        except AttributeError as error:
+            raise KeyError(str(error)) from None
+
+    if not TYPE_CHECKING:  # It would hide every misspelled attribute from mypy.
+        __getattr__ = read
 
     def _rows(self) -> list[tuple[str, str]]:
         counts = {"nfev": self.nfev, "njev": self.njev, "nhev": self.nhev}

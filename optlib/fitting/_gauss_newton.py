@@ -9,6 +9,7 @@ import numpy as np
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Vector, norm
 from optlib.core._checks import as_positive, as_vector
+from optlib.core._constraints import Constraints, CountedConstraints, as_box
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Run
 from optlib.core._method import (
@@ -29,10 +30,18 @@ from optlib.fitting._residuals import (
 from optlib.linalg import lstsq
 
 
-def set_up(steps: Steps, fun: Function, x0: Any, jac: Any, goal: Goal) -> Run:
+def set_up(
+    steps: Steps,
+    fun: Function,
+    x0: Any,
+    jac: Any,
+    goal: Goal,
+    bounds: Constraints | None = None,
+) -> Run:
     """The run of the generator ``steps(r, x)`` under the judge of fits."""
-    x = as_vector("x0", x0)
-    r = Residuals(fun, x, jac)
+    box = as_box(bounds, x := as_vector("x0", x0))
+    x = box.start if box else x
+    r = Residuals(fun, x, jac, box)
     judge, limit = FitJudge(r, x, goal), default_maxiter(x.size)
     return Run(steps(r, x), judge, limit, partial(steps, r), MAX_RESTARTS)
 
@@ -179,14 +188,17 @@ def levenberg_marquardt(r: Residuals, x: Vector, *, bend: bool = True) -> Iterat
     yield x
     D, radius = first_region(r.linearize(x))
     while True:
-        model = r.linearize(x)
+        model = r.on_face(x)
         D = np.maximum(D, model.lengths)
         system, ratio = DampedSystem(model, D), 0.0
         while not ratio > 1e-4:
             delta = system.damping_for(radius)
             p = system.solve(model.r, delta)  # (JᵀJ + δD²) p = −Jᵀr.
+            length = system.length(p)
+            if r.box:
+                p = system.solve_within(r.box.lower - x, r.box.upper - x, delta)
             give_up_if_tiny(model, p)
-            promised, length = model.decrease(p), system.length(p)
+            promised = model.decrease(p)
             if bend and r.decrease(model, p) < 0.75 * promised:
                 p = bent(r, system, p, delta)
             ratio = r.decrease(model, p) / promised
@@ -194,8 +206,15 @@ def levenberg_marquardt(r: Residuals, x: Vector, *, bend: bool = True) -> Iterat
                 radius = max(radius, 2 * length)
             elif not ratio > 0.25:
                 radius = length / (2 if ratio > 0 else 4)
-        x = x + p
+        x = landing(r.box, x + p, p) if r.box else x + p
         yield Iterate(x, damping=delta)
+
+
+def landing(box: CountedConstraints, x: Vector, p: Vector) -> Vector:
+    """x, put exactly on each bound that the step p has reached but for rounding."""
+    rounding = 4 * EPS * (np.abs(x) + np.abs(p))
+    x = np.where(x - box.lower <= rounding, box.lower, x)
+    return np.where(box.upper - x <= rounding, box.upper, x)
 
 
 def first_region(model: LinearModel) -> tuple[Vector, float]:

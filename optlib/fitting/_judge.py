@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from optlib.core import Iterate, Objective, Status, Stop
+from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Vector, largest, norm
+from optlib.core._constraints import boxed
 from optlib.core._differences import FORWARD_STEP
 from optlib.core._driver import Restart
 from optlib.core._hessian import Derivatives, Measured
@@ -43,8 +44,8 @@ class FitJudge(SmoothJudge):
     )
 
     def __init__(self, r: Residuals, x0: Vector, goal: Goal) -> None:
-        f = Objective(r.half_square, x0, jac=r.gradient)
-        super().__init__(f, x0.copy(), None)
+        f, _ = boxed(r.box, r.half_square, x0, r.gradient, None)
+        super().__init__(f, x0.copy(), None, box=r.box)
         self.r, self.goal, enough = r, goal, max(goal.xtol, ACCEPTABLE)
         self.tol = Tolerances(enough, enough, max(enough, self.tol.invisible))
         self._model: LinearModel | None = None  # At the latest iterate.
@@ -53,12 +54,13 @@ class FitJudge(SmoothJudge):
         def derivatives(f: Any, x: Vector, size: Vector) -> Derivatives:
             return _SumOfSquares(self.r, x, size)
 
-        return Problem(self.f, None, self.start, self.first.fun, None, derivatives)
+        return Problem(self.f, self.box, self.start, self.first.fun, None, derivatives)
 
     def measure(self, point: Iterate) -> None:
         r = self.r(point.x)
         point.fun = float(r @ r) / 2
-        self._model = self.r.model_at(point.x) if math.isfinite(point.fun) else None
+        finite = math.isfinite(point.fun) and self.r.model_at(point.x)
+        self._model = self.r.on_face(point.x) if finite else None
         if self._model:
             point.optimality = norm(self._model.gradient)
 
@@ -120,13 +122,17 @@ class FitJudge(SmoothJudge):
             )
         return stop
 
-    def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
+    def final_gradient(self, point: Iterate) -> Vector | None:
         model = self.r.model_at(point.x)
-        details: dict[str, Any] = {"residuals": self.r(point.x).copy()}
+        return model.gradient if model else None
+
+    def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
+        fields, model = super().report(point, stop), self.r.model_at(point.x)
+        details = fields["details"] | {"residuals": self.r(point.x).copy()}
         if model:
             details |= {"jacobian": model.J.copy(), "jacobian_error": model.errors}
         counts = {"nfev": self.r.function.nfev, "njev": self.r.function.njev}
-        return super().report(point, stop) | counts | {"details": details}
+        return fields | counts | {"details": details}
 
 
 class _SumOfSquares(Derivatives):

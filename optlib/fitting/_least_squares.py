@@ -6,16 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from optlib._scipy._options import told_the_value
+from optlib._scipy._tables import LEAST_SQUARES, our_name, sift
 from optlib.core import Result
+from optlib.core._arrays import Vector
 from optlib.core._checks import (
+    as_bounds,
     as_count,
     as_derivative,
+    as_limits,
     as_positive,
-    as_real,
+    as_vector,
     check_callable,
     choose,
     unknown,
 )
+from optlib.core._constraints import Constraints
 from optlib.core._counted import Function
 from optlib.core._driver import Callback, drive
 from optlib.core._method import MAX_RESTARTS
@@ -26,6 +32,7 @@ from optlib.fitting._gauss_newton import (
     set_up,
 )
 from optlib.fitting._judge import Goal
+from optlib.fitting._robust import RobustFit
 
 _METHODS = {
     "lm": levenberg_marquardt,
@@ -39,9 +46,11 @@ def least_squares(
     fun: Function,
     x0: Any,
     jac: Function | str | None = None,
-    *,
     bounds: Any = None,
     method: str = "lm",
+    *,
+    loss: str | Function = "linear",
+    f_scale: float = 1.0,
     xtol: float | None = None,
     ftol: float | None = None,
     gtol: float | None = None,
@@ -50,6 +59,7 @@ def least_squares(
     max_restarts: int = MAX_RESTARTS,
     args: Any = (),
     kwargs: Mapping[str, Any] | None = None,
+    verbose: int = 0,
     history: bool = True,
     callback: Callback | None = None,
     **unsupported: Any,
@@ -66,10 +76,17 @@ def least_squares(
     jac : callable, optional
         The Jacobian, with a row for each residual. By default, and for SciPy's
         "2-point", "3-point" and "cs", it comes from fourth-order differences.
-    bounds : None
-        Finite bounds are refused. `optlib.minimize` takes them.
+    bounds : (lower, upper), or Bounds
+        Each side is a number, or has one for every parameter. The start is moved inside
+        them, no function is called outside them, and the result has `multipliers`.
     method : {"lm", "gauss-newton", "modified-gauss-newton"}
-        "lm", or "levenberg-marquardt", is the one to use.
+        "lm", or "levenberg-marquardt", is the one to use, and the one that takes
+        bounds. SciPy's "trf" and "dogbox" stand for it.
+    loss : {"linear", "soft_l1", "huber", "cauchy", "arctan"} or callable
+        The function ρ in the cost ½C² Σ ρ(rᵢ²/C²). Any but the first lessens the pull
+        of outliers. A callable takes z, and returns the rows ρ(z), ρ′(z) and ρ″(z).
+    f_scale : float
+        C, the size of residual at which an outlier begins.
     xtol : float, optional
         The distance to the minimizer to aim at, relative to each parameter: by
         default 1e-9. A run that can get no closer settles for 1e-6, or for 1e-3 if
@@ -84,16 +101,20 @@ def least_squares(
         calls for finite differences, though the result's `nfev` includes them.
     args, kwargs : tuple and dict
         Further arguments of `fun` and `jac`.
+    verbose : int
+        Any but 0 prints the result. SciPy's options for speed, such as `x_scale`, are
+        accepted too.
     max_restarts, history, callback
-        As in `optlib.core.minimizer`. Saddles are common in fits, since two terms that
+        As in `optlib.minimize`. Saddles are common in fits, since two terms that
         start out equal stay equal, so every method is restarted by default.
 
     Returns
     -------
     Result
-        `fun` is the number ½‖r‖², which SciPy calls `cost`. `details` holds the
-        "residuals", the "jacobian" at `x`, and the relative "jacobian_error" of each
-        column. Pass the result to `optlib.fitting.uncertainty` for standard errors.
+        `fun` and `cost` are the number ½‖r‖², or the robust cost. `jac` and `grad` are
+        SciPy's. `details` holds the "residuals", which SciPy calls `fun`, and the
+        relative "jacobian_error" of each column of the "jacobian". Pass the result to
+        `optlib.fitting.uncertainty` for standard errors.
 
     Examples
     --------
@@ -102,15 +123,12 @@ def least_squares(
     >>> result.success, result.x.round(3)
     (True, array([1.996, 0.497]))
     """
-    for name in unsupported:
+    for name in sift(unsupported, LEAST_SQUARES):
         valid = set(inspect.signature(least_squares).parameters) - {"unsupported"}
         raise TypeError(unknown("option for least_squares:", name, valid))
-    _refuse_bounds(bounds)
-    spelled = method.replace("_", "-") if isinstance(method, str) else method
-    chosen = _METHODS[choose("method", spelled, _METHODS)]
-    derivative = as_derivative("jac", jac)
+    chosen = _METHODS[choose("method", our_name(method, _METHODS), _METHODS)]
     aims = {"xtol": xtol, "ftol": ftol, "gtol": gtol}
-    goal = {name: as_positive(name, v) for name, v in aims.items() if v is not None}
+    goal = {name: as_positive(name, aim) for name, aim in aims.items() if aim}
     if max_nfev is not None:
         goal["max_nfev"] = as_count("max_nfev", max_nfev, 1)
     extra = tuple(args) if isinstance(args, tuple | list) else (args,)
@@ -119,28 +137,34 @@ def least_squares(
         check_callable(name, function)
         return lambda x: function(x, *extra, **(kwargs or {}))
 
-    jac = None if derivative is None else bind("jac", derivative)
-    run = set_up(inspect.unwrap(chosen), bind("fun", fun), x0, jac, Goal(**goal))
-    return drive(
+    given = as_derivative("jac", jac)
+    fit = RobustFit(bind("fun", fun), given and bind("jac", given), loss, f_scale)
+    lower, upper = as_sides(bounds, as_vector("x0", x0).size)
+    if chosen is not levenberg_marquardt and np.isfinite([lower, upper]).any():
+        raise ValueError(f"method {method!r} cannot honor bounds; expected 'lm'")
+    limits = Constraints(lower=lower, upper=upper)
+    run = set_up(inspect.unwrap(chosen), fit.fun, x0, fit.jac, Goal(**goal), limits)
+    result = drive(
         run,
         chosen.__name__,
         maxiter=maxiter,
         max_restarts=max_restarts,
         history=history,
-        callback=callback,
+        callback=told_the_value(callback, fit.cost),
     )
+    result = fit.restated(result)
+    if verbose:
+        print(result)
+    return result
 
 
-def _refuse_bounds(bounds: Any) -> None:
-    """Let SciPy's default of (−∞, ∞) pass, and nothing else."""
-    if bounds is None:
-        return
-    sides = (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
-    if hasattr(sides, "__len__") and len(sides) == 2:
-        pairs = zip(sides, (-np.inf, np.inf), strict=True)
-        if all(s is None or (as_real("bounds", s) == end).all() for s, end in pairs):
-            return
-    raise ValueError(
-        "bounds is not (-inf, inf), and least_squares can honor no other; pass the sum "
-        "of squares to optlib.minimize, or fit the log of a positive parameter"
-    )
+def as_sides(bounds: Any, size: int) -> tuple[Vector, Vector]:
+    """A fit's `bounds`, which are not pairs but (all the lower, all the upper)."""
+    if bounds is None or hasattr(bounds, "lb"):
+        return as_bounds(bounds, size)
+    if not (hasattr(bounds, "__len__") and len(bounds) == 2):
+        raise ValueError(
+            f"bounds is {bounds!r:.60}; expected (lower, upper), each a number or one "
+            "for every parameter"
+        )
+    return as_limits(bounds[0], bounds[1], size)

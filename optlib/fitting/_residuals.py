@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,9 @@ from optlib.core._arrays import (
     or_one,
     svd,
 )
+from optlib.core._bounded_lstsq import bounded_lstsq
 from optlib.core._checks import check_dense, check_size
+from optlib.core._constraints import CountedConstraints
 from optlib.core._counted import Function, VectorFunction
 from optlib.core._differences import (
     EXTRAPOLATED_STEP,
@@ -25,6 +28,7 @@ from optlib.core._differences import (
     USELESS,
     Axis,
     Difference,
+    beside,
     slopes,
 )
 from optlib.core._objective import non_finite
@@ -112,6 +116,16 @@ class DampedSystem:
     def solve(self, r: Vector, delta: float) -> Vector:
         return -(r @ self._U * self._s / (self._s**2 + delta)) @ self._Vt / self.D
 
+    def solve_within(self, lower: Vector, upper: Vector, delta: float) -> Vector:
+        """The step for this δ, subject to lower ≤ p ≤ upper."""
+        model = self.model
+        p = self.solve(model.r, delta) * (model.lengths > 0)
+        if ((lower <= p) & (p <= upper)).all():
+            return p
+        U, s, Vt = model.svd
+        A = np.vstack([s[:, None] * Vt * model.lengths, np.diag(delta**0.5 * self.D)])
+        return bounded_lstsq(A, np.append(-model.r @ U, 0 * p), lower, upper)
+
     def damping_for(self, radius: float) -> float:
         """The least δ ≥ 0 that brings ‖D p‖ within about `radius`.
 
@@ -132,13 +146,24 @@ class DampedSystem:
 class Residuals:
     """``r(x)``, its linear model at a point, and the true worth of a step."""
 
-    def __init__(self, fun: Function, x0: Vector, jac: Function | None) -> None:
+    def __init__(
+        self,
+        fun: Function,
+        x0: Vector,
+        jac: Function | None,
+        box: CountedConstraints | None = None,
+    ) -> None:
         instead = "use scipy.optimize.least_squares with a sparse Jacobian"
         check_size("the length of x0", x0.size, MAX_PARAMETERS, instead)
         if jac is None:
             what = "without a Jacobian, the length of x0"
             check_size(what, x0.size, MAX_WITHOUT_JACOBIAN, "pass jac")
-        self.function = VectorFunction(fun, x0, jac=jac)
+        self.box = box
+        self.function: VectorFunction = (
+            box.vector_function("fun", fun, jac)
+            if box
+            else VectorFunction(fun, x0, jac=jac)
+        )
         check_dense("the Jacobian", self.function.m, x0.size)
         self._jacobian = None if jac is None else self.function.jacobian
         self._models: deque[LinearModel] = deque(maxlen=2)
@@ -185,6 +210,13 @@ class Residuals:
             raise non_finite("The Jacobian", x)
         return model
 
+    def on_face(self, x: Vector) -> LinearModel:
+        """The same, with a column of zeros for each variable that a bound holds."""
+        model = self.linearize(x)
+        if self.box is None or not (held := self.box.blocks(x, model.gradient)).any():
+            return model
+        return LinearModel(x, model.r, model.J * ~held, model.errors * ~held)
+
     def model_at(self, x: Vector) -> LinearModel | None:
         """The linear model at x, or None where r or J is not finite."""
         for model in self._models:
@@ -211,7 +243,9 @@ class Residuals:
         """
         columns = []
         for i, size in enumerate(np.where(np.abs(x) < SMALL, 1.0, np.abs(x)).tolist()):
-            axis = Axis(self.sample, x, r, i, (None, None))
+            axis = Axis(
+                self.sample, x, r, i, (self.function.lower, self.function.upper)
+            )
             found = axis.extrapolated(EXTRAPOLATED_STEP * size)
             rounding = norm(found.slope) * found.step <= 100 * EPS * norm(r)
             if found.error >= USELESS and rounding:
@@ -224,7 +258,13 @@ class Residuals:
         if self._jacobian is None:
             return False
         d, J, zero = size * generic_direction(x.size), self._jacobian(x), np.zeros(1)
-        line = Axis(lambda t: self.sample(x + t * d), zero, self(x), 0, (None, None))
+        ends: Any = (None, None)
+        if self.box:  # Look one way only, for a few of the steps below.
+            ends = zero, zero + 10 * EXTRAPOLATED_STEP
+            d = (beside(x, size * ends[1], self.box.lower, self.box.upper) - x) / ends[
+                1
+            ]
+        line = Axis(lambda t: self.sample(x + t * d), zero, self(x), 0, ends)
         found = line.extrapolated(EXTRAPOLATED_STEP)
         terms = norm(np.abs(J) @ np.abs(d)) + norm(found.curvature) * found.step
         return norm(found.slope - J @ d) > (1e-6 + 100 * found.error) * terms

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optlib.core import Result
-from optlib.core._arrays import Matrix, Vector, norm
+from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_positive
 from optlib.core._method import solves_with
 from optlib.fitting._residuals import LinearModel
@@ -86,7 +86,8 @@ def uncertainty(result: Result, *, sigma: float | None = None) -> Uncertainty:
         A successful run of `least_squares` or of another method of this package.
     sigma : float, optional
         The standard deviation of one residual, if it is known. By default it is
-        estimated as ‖r‖/√(m − rank), for m residuals.
+        estimated as ‖r‖/√(m − rank), for m residuals. With a robust loss, twice the
+        cost stands for ‖r‖², and the estimates are rougher.
 
     Examples
     --------
@@ -105,7 +106,7 @@ def uncertainty(result: Result, *, sigma: float | None = None) -> Uncertainty:
             "the noise from; expected more data, or a known sigma"
         )
     if sigma is None:
-        spread = norm(model.r) / math.sqrt(m - rank)
+        spread = math.sqrt(2 * result.fun / (m - rank))
     else:
         spread = as_positive("sigma", sigma)
     null = np.linalg.qr(model.svd[2].T, mode="complete")[0][:, rank:]

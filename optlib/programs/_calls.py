@@ -1,22 +1,17 @@
 """`linprog` and `solve_qp`, spelled as the ecosystem spells them."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from optlib._scipy._options import as_options
+from optlib._scipy._tables import LINPROG, our_name, sift
 from optlib.core import Result
-from optlib.core._checks import choose
+from optlib.core._checks import choose, unknown
 from optlib.core._driver import Callback, drive
 from optlib.programs._active_set import active_set
 from optlib.programs._interior_point import interior_point, interior_run
 from optlib.programs._program import linear_program
 from optlib.programs._simplex import simplex
-
-# SciPy's names for its own members of the same families.
-ALIASES = {
-    "highs": "simplex",
-    "highs-ds": "simplex",
-    "revised simplex": "simplex",
-    "highs-ipm": "interior-point",
-}
 
 
 def linprog(
@@ -31,6 +26,9 @@ def linprog(
     maxiter: int | None = None,
     history: bool = True,
     callback: Callback | None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: Any = None,
+    integrality: Any = None,
 ) -> Result:
     """Minimize cᵀx subject to A_ub x ≤ b_ub, A_eq x = b_eq and bounds on x.
 
@@ -56,14 +54,19 @@ def linprog(
         False keeps no iterates.
     callback : callable, optional
         Called with each new x. It may raise `StopIteration` to end the run.
+    options : dict, optional
+        As in SciPy: `maxiter`, and ``disp=True`` to print the result. Those that only
+        tune the speed of SciPy's solvers are accepted.
+    x0, integrality : optional
+        For SciPy's calls. No start is needed, and whole numbers are refused.
 
     Returns
     -------
     Result
         Success means that feasibility, stationarity and the duality gap were checked
         to 1e-8, each relative to its own terms. `multipliers` then solves the dual
-        program, and `bound` is its value. SciPy's marginals are the negatives of
-        `eq`, `ineq` and `upper`.
+        program, and `bound` is its value. SciPy's `slack`, `con`, `ineqlin`, `eqlin`,
+        `lower` and `upper` are there too, with the marginals in SciPy's signs.
 
         `INFEASIBLE` comes with ``details["certificate"]``, weights laid out like the
         multipliers with which the constraints add up to 0 ≤ −1. `UNBOUNDED` comes
@@ -77,13 +80,23 @@ def linprog(
     >>> linprog([-1, 0], A_ub=[[1, -1]], b_ub=[1]).details["ray"]
     array([1., 1.])
     """
-    name = ALIASES.get(method.lower(), method) if isinstance(method, str) else method
-    options: Any = {"maxiter": maxiter, "history": history, "callback": callback}
-    if choose("method", name, ("simplex", "interior-point")) == "simplex":
+    given = sift({"x0": x0, "integrality": integrality} | as_options(options), LINPROG)
+    for name in given.keys() - {"maxiter", "disp"}:
+        raise TypeError(unknown("option for linprog:", name, ["maxiter", "disp"]))
+    if maxiter is not None and "maxiter" in given:
+        raise ValueError("maxiter is both an argument and an option; expected it once")
+    limits: Any = {"maxiter": given.get("maxiter", maxiter)}
+    limits |= {"history": history, "callback": callback}
+    methods = ("simplex", "interior-point")
+    if choose("method", our_name(method, methods), methods) == "simplex":
         data = {"A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq}
-        return simplex(c, **data, bounds=bounds, **options)
-    run = interior_run(linear_program(c, A_ub, b_ub, A_eq, b_eq, bounds))
-    return drive(run, "interior_point", **options)
+        result = simplex(c, **data, bounds=bounds, **limits)
+    else:
+        run = interior_run(linear_program(c, A_ub, b_ub, A_eq, b_eq, bounds))
+        result = drive(run, "interior_point", **limits)
+    if given.get("disp"):
+        print(result)
+    return result
 
 
 def solve_qp(

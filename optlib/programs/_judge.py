@@ -1,7 +1,7 @@
 """The verdict on a linear or quadratic program, and the run that leads to it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -141,6 +141,8 @@ class _ProgramJudge(Judge):
             ray = self._best.ray * scaled.x_unit
             w, details = np.zeros_like(w), {"ray": ray / np.abs(ray).max() + 0.0}
 
+        slack = p.split(p.slack(x))
+        details["slack"] = replace(slack, lower=x - p.lower, upper=p.upper - x)
         order = np.roll(np.arange(p.b.size), -p.inequalities)  # The equalities first.
         rows = (p.A @ x - p.b)[order], p.A[order], p.b.size - p.inequalities
         at = Linearization(x, p.gradient(x), *rows, p.lower, p.upper)

@@ -12,14 +12,21 @@ from typing import Any
 import numpy as np
 
 from optlib.core import Iterate, Objective, Status, Stop
-from optlib.core._arrays import EPS, Vector, norm
-from optlib.core._checks import as_positive, as_vector, check_size
+from optlib.core._arrays import EPS, Vector, largest, norm
+from optlib.core._checks import (
+    as_bounds,
+    as_nonnegative,
+    as_positive,
+    as_vector,
+    check_size,
+)
+from optlib.core._constraints import Constraints, CountedConstraints, as_box, boxed
 from optlib.core._counted import Function
 from optlib.core._driver import Restart, Run
 from optlib.core._method import Solver, Steps, default_maxiter, default_restarts, solver
 from optlib.core._objective import non_finite, unbounded
 from optlib.core._verdict import Finding, SmoothJudge, Tolerances, Verdict
-from optlib.unconstrained._gradient_sampling import is_creased, way_down
+from optlib.unconstrained._gradient_sampling import is_creased, penalized, way_down
 
 DEFAULT_TOL = 1e-7
 MAX_VARIABLES = 200
@@ -29,6 +36,8 @@ WIDTHS = 100
 LEAST_WIDTH = 1e-10
 # Rounding keeps a simplex from shrinking below this relative size.
 LEAST_TOL = 8 * EPS
+# Whatever xatol allows, Newton's step must be within this relative distance.
+LOOSEST = 1e-2
 
 _SILENT_ON_CREASES = (
     Finding.NOT_SMOOTH,
@@ -37,6 +46,8 @@ _SILENT_ON_CREASES = (
     Finding.UNDECIDED,
     Finding.FLAT,
 )
+# The options that hold after a restart. The others describe the first simplex.
+_KEPT = ("xatol", "fatol", "adaptive")
 NO_DERIVATIVES = " No derivatives were used."
 ENCLOSED = (
     "f is not smooth at x, and the slopes sampled around x leave no way down. That is "
@@ -61,12 +72,15 @@ def _by_values(
 ) -> Run:
     x = as_vector("x0", x0)
     check_size("the length of x0", x.size, MAX_VARIABLES, "use bfgs or l-bfgs")
-    f = Objective(fun, x, jac=jac, hess=hess)
+    options = {k: v for k, v in steps.keywords.items() if k in _KEPT and v is not None}
+    lower, upper = as_bounds(steps.keywords.get("bounds"), x.size)
+    box = as_box(Constraints(lower=lower, upper=upper), x)
+    f, x = boxed(box, fun, x, jac, hess)
     tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), LEAST_TOL)
-    # A move costs one or two values of f, where a gradient would cost n. The options
-    # describe the first simplex, so a restart does without them.
-    limit, restart = 2 * default_maxiter(x.size**2), partial(steps.func, f, tol=tol)
-    judge = ValueJudge(f, x, tol, gtol)
+    # A move costs one or two values of f, where a gradient would cost n.
+    limit = 2 * default_maxiter(x.size**2)
+    restart = partial(steps.func, f, tol=tol, **options)
+    judge = ValueJudge(f, x, tol, gtol, box, options.get("xatol", 0.0))
     return Run(steps(f, x, tol), judge, limit, restart, default_restarts(steps))
 
 
@@ -74,12 +88,21 @@ class ValueJudge(SmoothJudge):
     """Examines the best vertex when the method has ended."""
 
     def __init__(
-        self, f: Objective, x0: Vector, tol: float, gtol: float | None
+        self,
+        f: Objective,
+        x0: Vector,
+        tol: float,
+        gtol: float | None,
+        box: CountedConstraints | None,
+        xatol: float,
     ) -> None:
-        super().__init__(Objective(f, x0), x0, None, gtol=gtol)
-        self._collapsed_at = math.inf
-        self.counted, self.radius = f, WIDTHS * max(tol, LEAST_WIDTH)
-        self.tol = Tolerances(*np.maximum(self.radius, self.tol[:3]))
+        super().__init__(boxed(box, f, x0, None, None)[0], x0, None, gtol=gtol, box=box)
+        self._collapsed_at, self._xatol = math.inf, as_nonnegative("xatol", xatol)
+        self.counted, self._width = f, max(tol, LEAST_WIDTH)
+
+    def final_gradient(self, point: Iterate) -> Vector | None:
+        wanted = self.box and math.isfinite(point.fun)  # For the multipliers.
+        return self.f.gradient(point.x) if wanted else None
 
     def measure(self, point: Iterate) -> None:
         X, values = point.notes["simplex"], point.notes["values"]
@@ -98,17 +121,22 @@ class ValueJudge(SmoothJudge):
     def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
         if stop.status is not Status.STALLED:
             return best, stop
+        allowed = self._xatol / largest(np.maximum(np.abs(best.x), self.f.size))
+        distance = max(WIDTHS * self._width, min(WIDTHS * allowed, LOOSEST))
+        self.tol = Tolerances(*np.maximum(distance, self.tolerances[:3]))
         found = self.examine(best.x, final=True)
-        radius = self.radius * found.model.size
+        radius = distance * found.model.size
         ruling = self._ruling(found, radius, stop)
         if ruling.status is not Status.CONVERGED:
             return best, ruling
-        value, x = self.counted.lowest
+        value, x = self.counted.lowest  # The examination may better the last digits.
         if value < best.fun and (np.abs(x - best.x) <= radius).all():
-            best = Iterate(x, value)  # The examination has bettered the last digits.
+            best = Iterate(found.model.inside(x), value)
             best.optimality = norm(found.model.gradient)
-        slope = norm(self.counted.gradient(best.x)) if self.gtol < math.inf else 0.0
-        if not slope <= self.gtol:
+        slope = self.counted.gradient(best.x) if self.gtol < math.inf else 0 * best.x
+        if self.box:
+            slope = slope * ~self.box.blocks(best.x, slope, radius)
+        if not norm(slope) <= self.gtol:
             message = "The gradient is still above gtol. Lower tol, or use bfgs."
             return best, Stop(Status.STALLED, message)
         return best, Stop(Status.CONVERGED, ruling.message + NO_DERIVATIVES)
@@ -116,9 +144,9 @@ class ValueJudge(SmoothJudge):
     def _ruling(self, found: Verdict, radius: Vector, stop: Stop) -> Stop:
         model = found.model
         if found.finding in _SILENT_ON_CREASES and is_creased(self.f, model.x, radius):
-            way = way_down(self.f, model.x, radius)
+            way = way_down(penalized(self.f, model.x, radius), model.x, radius)
             if isinstance(way, np.ndarray):
-                return Restart(stop, way, "collapse")
+                return Restart(stop, model.inside(way), "collapse")
             return way or Stop(Status.CONVERGED, ENCLOSED)
         if found.stationary:
             return self.conclusion(found)
@@ -129,5 +157,5 @@ class ValueJudge(SmoothJudge):
         return Restart(stop, model.x, "collapse") if again else stop
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
-        counts = {"nfev": self.counted.nfev, "njev": self.counted.njev}
-        return super().report(point, stop) | counts
+        fields = super().report(point, stop)
+        return fields | {"nfev": self.counted.nfev, "njev": self.counted.njev}

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from optlib.core import Objective, Status, Stop
-from optlib.core._arrays import EPS, Vector, generic_direction, norm
+from optlib.core._arrays import EPS, Vector, generic_direction, largest, norm
 from optlib.core._bounded_lstsq import bounded_lstsq
 
 EDGE = (
@@ -35,6 +35,8 @@ LEAST_BEND, LEAST_FALL = 1e5 * EPS, 100 * EPS
 DOUBLINGS = 60
 # It takes n + 1 slopes to enclose x. The search may sample this many for each.
 TRIES = 20
+# Beyond a bound f is made to rise this many times as fast as it does along any axis.
+STEEPER = 10
 
 
 def is_creased(f: Objective, x: Vector, radius: Vector) -> bool:
@@ -43,12 +45,25 @@ def is_creased(f: Objective, x: Vector, radius: Vector) -> bool:
     Ten times as far out, a bowl is 100 times as high and a crease 10 times.
     """
     value = f(x)
-    for d in np.diag(radius):
+    room = np.inf if f.lower is None else np.minimum(x - f.lower, f.upper - x)
+    for d in np.diag(radius)[10 * radius <= room]:
         near, far = (f.sample(x + e) + f.sample(x - e) - 2 * value for e in (d, 10 * d))
         bend = max(far, LEAST_BEND * abs(value))
         if not math.isfinite(far) or bend < CREASE_GROWTH * near:
             return True
     return False
+
+
+def penalized(f: Objective, x: Vector, radius: Vector) -> Objective:
+    """f, continued beyond its bounds by a slope that is steeper than any around x."""
+    if f.lower is None:
+        return f
+    changes = np.array([f.sample(x + d) - f(x) for d in np.diag(radius)])
+    changes = np.append(changes, [f.sample(x - d) - f(x) for d in np.diag(radius)])
+    steep = STEEPER * largest(changes[np.isfinite(changes)]) / radius
+    return Objective(
+        lambda z: f.sample(z) + steep @ abs(z - z.clip(f.lower, f.upper)), x
+    )
 
 
 def way_down(f: Objective, x: Vector, radius: Vector) -> Vector | Stop | None:

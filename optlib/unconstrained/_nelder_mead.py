@@ -8,12 +8,12 @@ import numpy as np
 
 from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import EPS, Matrix, Vector
-from optlib.core._checks import as_matrix, as_positive
+from optlib.core._checks import as_matrix, as_nonnegative, as_positive
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates
 from optlib.core._method import solves_with, with_restarts
 from optlib.core._objective import RUNAWAY
-from optlib.unconstrained._direct_judge import direct_search
+from optlib.unconstrained._direct_judge import LEAST_TOL, direct_search
 
 
 def by_value(X: Matrix, values: Vector) -> tuple[Matrix, Vector]:
@@ -104,7 +104,15 @@ def nelder_mead_steps(
 @direct_search
 @with_restarts
 def nelder_mead(
-    f: Objective, x: Vector, tol: float, *, initial_simplex: Any = None
+    f: Objective,
+    x: Vector,
+    tol: float,
+    *,
+    initial_simplex: Any = None,
+    bounds: Any = None,
+    xatol: float | None = None,
+    fatol: float | None = None,
+    adaptive: bool = True,
 ) -> Iterates:
     """Move a simplex downhill, and let it stretch and contract to fit the valley.
 
@@ -119,6 +127,15 @@ def nelder_mead(
     initial_simplex : array_like, shape (n + 1, n), optional
         The first vertices, in place of `x0`. By default they are `x0`, and a step
         along each axis of a tenth of that variable (0.1 if it is zero).
+    bounds : sequence of pairs, optional
+        As in `optlib.minimize`. A vertex beyond them has the value of the nearest point
+        inside, and the history shows that point. The result has `multipliers`.
+    xatol : float, optional
+        In place of `tol`, the absolute distance within which the vertices must agree.
+    fatol : float, optional
+        A further demand, that their values agree to this.
+    adaptive : bool
+        Make milder moves in more dimensions, where strong ones flatten the simplex.
 
     Returns
     -------
@@ -135,20 +152,50 @@ def nelder_mead(
     (True, array([ 1., -2.]))
     """
     if initial_simplex is None:
-        X = np.vstack([x, x + np.diag(np.maximum(np.abs(x), f.size) / 10)])
+        X = np.vstack([x, x + np.diag(_first_edges(f, x))])
     else:
         X = as_simplex(initial_simplex, x.size)
-    # Milder moves in more dimensions, where strong ones soon flatten the simplex.
-    n = max(x.size, 2)
+    spread = math.inf if fatol is None else as_nonnegative("fatol", fatol)
+    n = max(x.size, 2) if adaptive else 2
     factors = 1 + 2 / n, 0.75 - 0.5 / n, 1 - 1 / n
     points = _from_first_vertex(lambda f, X: nelder_mead_steps(f, X, *factors), f, X)
+    if f.lower is not None:  # The set-up has given the bounds to f.
+        points = (_inside(point, f) for point in points)
     yield (first := next(points))
     for point in points:
         yield point
-        if _has_collapsed(point, f.size, tol, first.fun):
+        small = xatol is None and _has_collapsed(point, f.size, tol, first.fun)
+        if xatol is not None or (small and fatol is not None):
+            small = _is_within(point, f.size, math.inf if small else xatol, spread)
+        if small:
             raise Stop(
                 Status.STALLED, "The simplex has collapsed short of a minimizer."
             )
+
+
+def _first_edges(f: Objective, x: Vector) -> Vector:
+    """A tenth of each variable, or as much of it as fits, toward the roomier side."""
+    edges = np.maximum(np.abs(x), f.size) / 10
+    if f.lower is None:
+        return edges
+    up, down = (
+        np.minimum(edges, (f.upper - x) / 2),
+        np.minimum(edges, (x - f.lower) / 2),
+    )
+    return np.where(up >= down, up, -down)
+
+
+def _inside(point: Iterate, f: Objective) -> Iterate:
+    x, X = (np.clip(z, f.lower, f.upper) for z in (point.x, point.notes["simplex"]))
+    return Iterate(x, point.fun, **point.notes | {"simplex": X})
+
+
+def _is_within(point: Iterate, size: Vector, xatol: Any, fatol: float) -> bool:
+    """Whether vertices and values agree as asked, or else the vertices to rounding."""
+    gaps = np.abs(point.notes["simplex"] - point.x)
+    if (gaps <= LEAST_TOL * np.maximum(np.abs(point.x), size)).all():
+        return True
+    return gaps.max() <= xatol and point.notes["values"][-1] - point.fun <= fatol
 
 
 def _from_first_vertex(steps: Function, f: Objective, X: Matrix) -> Iterator[Iterate]:

@@ -211,7 +211,7 @@ def test_input_as_people_type_it(x0):
         (lambda: least_squares(decay, [1, 1], method="gauss_newtn"), "gauss-newton"),
         (lambda: least_squares(decay, [1, 1], maxitr=3), "maxiter"),
         (lambda: least_squares(decay, [1, 1], xtol=-1), "xtol"),
-        (lambda: least_squares(decay, [1, 1], bounds=(0, np.inf)), "minimize"),
+        (lambda: least_squares(decay, [1, 1], bounds=(2, [3, 1])), "entry 1"),
         (lambda: least_squares(lambda x: x, np.ones(10**6)), "limit of 2,000"),
         (lambda: least_squares(lambda x: x, np.ones(501)), "pass jac"),
         (lambda: fitting.modified_gauss_newton(decay, [1, 1], floor=0), "floor"),
@@ -260,6 +260,6 @@ def test_a_squared_parameter_that_lands_within_rounding_of_zero():
 
 
 @pytest.mark.parametrize("bounds", [(np.inf, -np.inf), (np.inf, np.inf), 5])
-def test_only_the_whole_line_passes_for_no_bounds(bounds):
+def test_bounds_that_hold_no_number_are_refused(bounds):
     with pytest.raises(ValueError, match="bounds"):
         least_squares(decay, [1, 1], bounds=bounds)

@@ -269,6 +269,17 @@ def test_newton_on_faces():
     same(mine, constrained.active_set(*given, jac=p.jac), atol=1e-7)
 
 
+def test_projected_lbfgs():
+    pasted, bowl = paste("feasible-methods"), problems.quadratic(Q, 5 * B)
+    f, box = Objective(bowl.fun, ZERO, jac=bowl.jac), Constraints(lower=-0.6, upper=0.3)
+    halving = partial(linesearch.backtracking, epsilon=1e-4, shrink=0.5)
+    ours = constrained.projected_lbfgs(
+        bowl.fun, ZERO, box, jac=bowl.jac, search=halving
+    )
+    assert 0 < np.isin(ours.x, [-0.6, 0.3]).sum() < 4
+    same(pasted.projected_steps(f, ZERO, -0.6, 0.3, 1 / np.linalg.norm(5 * B)), ours)
+
+
 def test_projections():
     pasted, E, z = paste("inequality"), ELLIPSE.ellipsoid, np.array([3.0, 2.0])
     same(pasted.nearest_point_steps(E, z), sets.nearest_point(E, z))

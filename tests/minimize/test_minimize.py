@@ -10,6 +10,7 @@ from optlib._minimize import METHODS
 from optlib.core import minimizer
 
 QUARTIC = problems.quartic()
+SUM = {"type": "eq", "fun": np.sum}
 
 
 def bowl(x, center=1.0):
@@ -139,7 +140,8 @@ def test_a_method_of_ones_own():
         ({"jac": lambda x: [1.0]}, ValueError, "length 1; expected length 2"),
         ({"callback": 3}, TypeError, "callback is 3"),
         ({"method": "bfgs", "bounds": (0, 1)}, ValueError, "'bfgs' cannot honor"),
-        ({"method": "L-BFGS-B", "bounds": (0, 1)}, ValueError, "expected 'sqp'"),
+        ({"method": "L-BFGS-B", "constraints": SUM}, ValueError, "expected 'sqp'"),
+        ({"method": "nelder-mead", "constraints": SUM}, ValueError, "expected 'sqp'"),
         ({"bounds": [(0, 1), (2, 1)]}, ValueError, "entry 1"),
         ({"bounds": [(0, 1)] * 3}, ValueError, "bounds has shape"),
     ],

@@ -282,10 +282,12 @@ def test_a_name_in_place_of_a_search_is_named(method):
 
 @each(GUARDED)
 def test_constraints_are_never_silently_ignored(method):
-    with pytest.raises(ValueError, match="cannot honor"):
-        minimize(
-            BOWL.fun, [0, 0], method=getattr(unconstrained, method), bounds=[(0, 1)] * 2
-        )
+    limits = [{"constraints": {"type": "eq", "fun": np.sum}}]
+    if method not in ("lbfgs", "nelder_mead"):
+        limits.append({"bounds": [(0, 1)] * 2})
+    for given in limits:
+        with pytest.raises(ValueError, match="cannot honor"):
+            minimize(BOWL.fun, [0, 0], method=getattr(unconstrained, method), **given)
 
 
 @each(["newton", "dfp", "bfgs", "broyden", "nelder_mead", "reflecting_simplex"])

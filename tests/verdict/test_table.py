@@ -2,16 +2,18 @@
 
 import itertools
 
+import numpy as np
 import pytest
 
 from benchmarks import traps
 from benchmarks.trap_problems import MINIMIZERS, TRAPS, TWINS, twin
 from optlib import minimize
-from optlib.constrained import constrained_minimizer
+from optlib.constrained import Constraints, constrained_minimizer
 from optlib.core import minimizer
 
 CASES = traps.CASES
 METHODS = [*traps.UNCONSTRAINED, *traps.CONSTRAINED, "lagrange_newton", *traps.FITS]
+METHODS.append("projected_lbfgs")
 
 
 def each(cases):
@@ -72,7 +74,7 @@ def test_the_table_can_tell_a_false_success_and_a_refusal():
     assert traps.outcome(line, stay(lambda x: 0.0, line.point)) == "refused"
 
 
-@pytest.mark.parametrize("method", ["sqp", "augmented-lagrangian"])
+@pytest.mark.parametrize("method", ["sqp", "augmented-lagrangian", "l-bfgs"])
 @pytest.mark.parametrize("exact", [True, False])
 def test_a_bound_close_by_hides_no_trap(method, exact):
     def run(name, bounds):
@@ -97,3 +99,19 @@ def test_a_gradient_whose_square_underflows_raises_nothing():
     (case,) = (case for case in CASES if case.name == "separable classes")
     setting = traps.Setting("feasible_directions", "none", False)
     assert not traps.solve(case, setting, case.start).success
+
+
+@pytest.mark.parametrize("edge", [0.0, 10.0])
+def test_a_tail_that_shows_only_beside_a_constraint_is_seen(edge):
+    (case,) = (case for case in TRAPS if case.name == "asymptote")
+
+    @constrained_minimizer
+    def leap(f, con, x, *, to):
+        yield np.array([to, 1.0])
+
+    for limits in ({"lower": [edge, None]}, {"g": lambda x: edge - x[0]}):
+        for far in np.geomspace(100, 1000, 12):
+            result = leap(
+                case.fun, [edge, 0], Constraints(**limits), jac=case.jac, to=far
+            )
+            assert not result.success

@@ -125,11 +125,15 @@ def _rises_off_constraints(model: Model) -> bool:
     At a vertex nothing else holds given derivatives against values.
     """
     active, con = model.active, model.con
-    if active is None or con is None or not (model.binding & ~active.is_equality).any():
+    if con is None or all(f.by_differences for f in (model.f, *con.functions)):
         return True
-    if all(function.by_differences for function in (model.f, *con.functions)):
+    if active is None:  # A matrix-free model has bounds alone.
+        away = np.sign(model.gradient) * ~model.free
+    elif (model.binding & ~active.is_equality).any():
+        inward = -1.0 * ~active.is_equality
+        away = shortest_solution(active.normals, inward, con.dependence)
+    else:
         return True
-    away = shortest_solution(active.normals, -1.0 * ~active.is_equality, con.dependence)
     if largest(away) < OFF:  # The inequalities leave no inside.
         return True
     z = con.clip(model.x + OFF * model.size * away / largest(away))

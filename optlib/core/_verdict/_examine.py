@@ -59,9 +59,12 @@ class Tolerances(NamedTuple):
     invisible: float = 1e-3  # Once, moreover, values of f could show no gain.
     feasible: float = 1e-13
     nearly_feasible: float = 1e-10  # Once the method can get no closer.
+    gain: float = math.inf  # What Newton's step may still promise, in the units of f.
 
-    def unless(self, tol: float | None) -> "Tolerances":
-        """These, unless the user has set a `tol`."""
+    def unless(self, tol: float | None, ftol: float | None = None) -> "Tolerances":
+        """These, unless the user has set a `tol` or an `ftol`."""
+        if ftol:
+            return self.unless(tol)._replace(gain=as_positive("ftol", ftol))
         if tol is None:
             return self
         tol = as_positive("tol", tol)
@@ -94,6 +97,8 @@ def newton_distance(model: Model, tol: Tolerances, final: bool) -> tuple[float, 
     excess = max(distance, by_gain, by_digits, slope / FLAT_CURVATURE) / tol.aim
     if model.by_values and model.gain <= IN_THE_NOISE * model.noise:
         excess = min(excess, max(plain, slope / FLAT_CURVATURE) / tol.acceptable)
+    if model.gain > tol.gain and model.gain > IN_THE_NOISE * model.noise:
+        excess = max(excess, math.sqrt(model.gain / tol.gain))
     return distance, excess
 
 
@@ -179,8 +184,8 @@ def examine(
     """Test x. `final` says that the method can get no closer."""
     f, within = problem.f, tol.acceptable if final else ACTIVE_WITHIN * tol.aim
     largest_dense = NEVER_DENSE if f.has_hessian else ALWAYS_DENSE
-    if problem.con is None and x.size > largest_dense:
-        model = MatrixFreeModel(problem, x)
+    if problem.scale is None and x.size > largest_dense:
+        model = MatrixFreeModel(problem, x, within)
         singular = (
             model.finite
             and model.flat.size

@@ -7,16 +7,20 @@ of direct searches are this one, with their own ways to measure an iterate.
 
 import math
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Vector, norm
+from optlib.core._arrays import EPS, Vector, is_finite, norm
 from optlib.core._checks import as_positive
+from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Judge, Restart, Stop
 from optlib.core._history import Iterate
+from optlib.core._kuhn_tucker import Linearization, residuals
 from optlib.core._objective import Objective, non_finite, unbounded
 from optlib.core._result import Status
+from optlib.core._verdict._dense import DenseModel
 from optlib.core._verdict._examine import Tolerances, Verdict, examine
 from optlib.core._verdict._findings import ADVICE, Finding
 from optlib.core._verdict._model import Problem
@@ -50,7 +54,10 @@ _REASONS = {
 
 
 class SmoothJudge(Judge):
-    """Decides from the problem and its derivatives, never from a method's estimates."""
+    """Decides from the problem and its derivatives, never from a method's estimates.
+
+    With a `box` of bounds, which the iterates keep to, its work for each is still O(n).
+    """
 
     tolerances = Tolerances()
 
@@ -61,9 +68,12 @@ class SmoothJudge(Judge):
         tol: float | None,
         *,
         gtol: float | None = None,
+        ftol: float | None = None,
+        box: CountedConstraints | None = None,
     ) -> None:
-        self.f, self.start, self.tol = f, start, self.tolerances.unless(tol)
-        self.gtol = math.inf if gtol is None else as_positive("gtol", gtol)
+        self.f, self.start, self.box = f, start, box
+        self.tol = self.tolerances.unless(tol, ftol)
+        self.gtol = as_positive("gtol", gtol) if gtol else math.inf  # As in SciPy.
         self.first = self._last = self._record = _NOWHERE
         #: At the latest iterate: the Lagrangian's gradient, and the relative violation.
         self.gradient, self.infeasibility = _NOWHERE.x, 0.0
@@ -82,12 +92,19 @@ class SmoothJudge(Judge):
     # What a kind of problem may change.
 
     def problem(self) -> Problem:
-        return Problem(self.f, None, self.start, self.first.fun)
+        return Problem(self.f, self.box, self.start, self.first.fun)
 
     def measure(self, point: Iterate) -> None:
         point.fun, g = self.f._value_and_gradient(point.x)
         if math.isfinite(point.fun):
-            self.gradient, point.optimality = g, norm(g)
+            self.gradient = g * ~self.box.blocks(point.x, g) if self.box else g
+            point.optimality = norm(self.gradient)
+
+    def final_gradient(self, point: Iterate) -> Vector | None:
+        """∇f at the point that is returned, if the result is to have it."""
+        if point is self._last and not self.box:
+            return self._last_gradient
+        return self.f.gradient(point.x) if math.isfinite(point.optimality) else None
 
     def lost(self, point: Iterate) -> Stop | None:
         """The end of a run that has run away, or has left the domain."""
@@ -116,7 +133,7 @@ class SmoothJudge(Judge):
     def candidates(self, best: Iterate) -> list[Iterate]:
         """The points worth a last look, ending with the one that a failure returns."""
         value, x = self.f.lowest
-        if -math.inf < value < best.fun - LAST_BITS * abs(best.fun):
+        if -math.inf < value < best.fun - LAST_BITS * abs(best.fun) and is_finite(x):
             self.measure(best := Iterate(x))  # A line search went lower.
         # Among values that differ by rounding alone, the gradient picks the best.
         tied = self._record.fun <= best.fun + CANCELLATION * abs(best.fun)
@@ -165,9 +182,29 @@ class SmoothJudge(Judge):
         return best, Restart(stop, best.x, "stall") if again else stop
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
-        strict = self.found is not None and self.found.finding is Finding.STRICT
-        counts = {"nfev": self.f.nfev, "njev": self.f.njev, "nhev": self.f.nhev}
-        return counts | {"second_order": strict and stop.status is Status.CONVERGED}
+        found = self.found if stop.status is Status.CONVERGED else None
+        model = found.model if found and found.finding is Finding.STRICT else None
+        details: dict[str, Any] = {}
+        fields = {"second_order": model is not None, "details": details}
+        if isinstance(model, DenseModel) and not model.y.size:
+            details["hessian"] = model.hessian.value * model.free * model.free[:, None]
+        with suppress(Stop):  # The limit on calls may leave none for it.
+            if (g := self.final_gradient(point)) is not None:
+                details["gradient"] = g.copy()
+                fields |= self._on_bounds(self.box, point.x, g) if self.box else {}
+        return fields | {"nfev": self.f.nfev, "njev": self.f.njev, "nhev": self.f.nhev}
+
+    def _on_bounds(
+        self, box: CountedConstraints, x: Vector, g: Vector
+    ) -> dict[str, Any]:
+        """The multipliers of the bounds, and the residuals that they leave."""
+        model = self.found.model if self.found else None
+        size, terms = (model.size, model.gradient_size) if model else (box.sizes(x), 0)
+        at = Linearization(x, g, x[:0], np.zeros((0, x.size)), 0, box.lower, box.upper)
+        load = g * box.blocks(x, g, self.tol.acceptable * size)
+        y = at.multipliers(np.append(load, -load).clip(0.0) + 0.0)
+        check = residuals(at, y, size, terms)
+        return {"multipliers": y, "kuhn_tucker": check, "optimality": check.largest}
 
     def examine(self, x: Vector, *, final: bool) -> Verdict:
         earlier = self.found.model if self.found else None

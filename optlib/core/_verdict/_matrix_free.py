@@ -7,6 +7,7 @@ import numpy as np
 from optlib.core._arrays import EPS, Vector, generic_direction, is_finite, largest, norm
 from optlib.core._differences import FORWARD_STEP, RELATIVE_STEP
 from optlib.core._scale import Scale
+from optlib.core._verdict._conditions import WEAK
 from optlib.core._verdict._model import Model, Problem
 
 # Conjugate gradients stop at this relative residual, about the error of a product.
@@ -26,9 +27,10 @@ class MatrixFreeModel(Model):
     """Conjugate gradients in the variables x / size, noting the curvatures met.
 
     Of all directions the model knows only the weakest of those, and a generic one.
+    It takes no constraints but bounds, which are active `within` a relative distance.
     """
 
-    def __init__(self, problem: Problem, x: Vector) -> None:
+    def __init__(self, problem: Problem, x: Vector, within: float) -> None:
         super().__init__(problem, x)
         f, generic = self.f, generic_direction(x.size)
         spent = f.nfev // x.size if f.by_differences else f.njev
@@ -38,20 +40,32 @@ class MatrixFreeModel(Model):
         )
         # One product gives the diagonal roughly. Its mean guards against cancelling.
         h = self._h * np.maximum(np.abs(x), f.size) * generic
-        rough = np.abs((f._sample_derivative(x + h) - g) * h)
+        rough = np.abs(self._change(h) * h)
         diagonal = np.maximum(rough, rough.mean() / BELOW_MEAN) / (h * h)
         scale = Scale(self.extent, np.array([self.value]), g[None], diagonal[None])
         self.size = size = scale(x)
-        self.steps, self.gradient_error = self._h * size, 0 * g
+        self.steps, self.gradient_error = self._h * size, np.broadcast_to(0.0, g.shape)
+        del h, rough, scale  # With millions of variables, each counts.
+        self.gradient_size, pull, to_bounds = diagonal * size, -g * size, np.zeros(1)
+        if con := self.con:
+            blocked = con.blocks(x, g, within * size)
+            held = blocked & (np.abs(g) > WEAK * self.gradient_size)
+            self.free = ~held & (con.upper - con.lower > 2 * self.steps)
+            self.binding = held[blocked]
+            to_bounds = (con.clip(x - np.sign(g) * size) - x) * ~self.free
+            pull, generic = pull * (self.free & ~blocked), generic * self.free
 
         self.grain = 4 * EPS**2 * float(diagonal @ x**2)
         self._weakest, self._least, self.terms = generic, math.inf, 0.0
         self._solve(generic, GENERIC_STEPS)
-        self.step = self._solve(-g * size, NEWTON_STEPS + 2 * spent) * size
+        self.step = self._solve(pull, NEWTON_STEPS + 2 * spent) * size + to_bounds
         self.gain = abs(float(g @ self.step)) / 2
-        self.finite = is_finite(self.step) and math.isfinite(self._least)
-        v, error = self._weakest * size, PRODUCT_ERROR * self._h * self.terms
         self.positive = self.flat = np.zeros((x.size, 0))
+        self.finite = is_finite(self.step) and is_finite(g)
+        if not self.free.any():
+            return
+        self.finite &= math.isfinite(self._least)
+        v, error = self._weakest * size, PRODUCT_ERROR * self._h * self.terms
         if self._least > error:
             self.positive = np.array([v, generic * size]).T
             self.positive /= np.sqrt([self._least, abs(self.curvature(generic * size))])
@@ -63,9 +77,17 @@ class MatrixFreeModel(Model):
         return self._times(d / self.size) / self.size
 
     def _times(self, u: Vector) -> Vector:
-        h = self._h / largest(u)
-        moved = self.f._sample_derivative(self.x + h * u * self.size)
-        return (moved - self.gradient) * self.size / h
+        h = self._h / (largest(u) or 1.0)
+        return self._change(h * u * self.size) * self.size / h
+
+    def _change(self, move: Vector) -> Vector:
+        """That of the gradient. A variable with no room for the move goes backward."""
+        gradient, z = self.f._sample_derivative, self.x + move
+        if self.con is None:
+            return gradient(z) - self.gradient
+        back = move * (self.inside(z) != z)
+        behind = gradient(self.x - back) if back.any() else self.gradient
+        return (gradient(self.x + (move - back)) - behind) * self.free
 
     def _solve(self, b: Vector, steps: int) -> Vector:
         """H⁻¹b. Any residual is taken to lie where the curvature is least."""

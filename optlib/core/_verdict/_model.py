@@ -38,7 +38,8 @@ class Problem:
     con: CountedConstraints | None
     start: Vector
     start_value: float
-    #: The sizes of the variables at the start, if there are constraints.
+    #: The sizes of the variables at the start, for a method that may have constraints
+    #: other than bounds. Without them the model of a large problem is matrix-free.
     scale: Scale | None = None
     #: A fit knows a better way to the derivatives of its f.
     derivatives: Callable[[Counted, Vector, Vector], Derivatives] = Derivatives

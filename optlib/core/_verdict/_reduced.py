@@ -58,7 +58,6 @@ class Sample(NamedTuple):
     z: Vector
     value: float
     converged: bool = True  # False where an inner iteration gave up.
-    deflected: bool = False  # Whether a constraint that is not held was in the way.
 
 
 class ReducedFunction:
@@ -94,7 +93,7 @@ class ReducedFunction:
         if (found := project(self.model, z)) is None:
             return Sample(z, math.inf, converged=False)
         value = self.model.lagrangian(found.z, found.y)
-        sample = Sample(found.z, value, deflected=found.deflected)
+        sample = Sample(found.z, value)
         if sample.value < self.lowest.value:
             self.lowest = sample
         return sample
@@ -187,13 +186,14 @@ def _bfgs_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
 class Projection(NamedTuple):
     z: Vector
     y: Vector  # The multipliers of the constraints that were held.
-    deflected: bool  # Whether some other constraint was in the way.
 
 
 def project(model: Model, z: Vector) -> Projection | None:
     """The feasible point beside z, if one is found."""
     if model.con is None or not is_finite(z):
-        return Projection(z, model.y, False) if is_finite(z) else None
+        return Projection(z, model.y) if is_finite(z) else None
+    if model.active is None:  # A matrix-free model has bounds alone.
+        return Projection(model.inside(z), model.y)
     found, equalities = _newton(model, z, model.y), model.y * model.con.is_equality
     undone = not found or 2 * model.length(found.z - z) > model.length(z - model.x)
     if undone and (equalities != model.y).any():
@@ -219,7 +219,6 @@ def _newton(model: Model, z: Vector, y: Vector) -> Projection | None:
     con, active = model.con, model.active
     assert con is not None and active is not None
     held = con.is_equality | (y != 0)
-    count, clipped = held.sum(), not np.array_equal(z, con.clip(z))
     levels = np.where(held, model.levels, np.maximum(model.levels, 0.0))
     J = active.at.jacobian
     z, free, last = con.clip(z), model.size * model.free, math.inf
@@ -229,7 +228,7 @@ def _newton(model: Model, z: Vector, y: Vector) -> Projection | None:
         rows = np.abs(J[held]) @ np.maximum(model.size, np.abs(z)) + 1e-300
         error = largest(values[held] / rows)
         if error <= EXACT or LOOSE > error > last / 2:
-            return Projection(z, y, clipped or held.sum() > count)
+            return Projection(z, y)
         if not error < last / FAST:
             J = con.sample_jacobian(z)
         if not (math.isfinite(error) and is_finite(J)):

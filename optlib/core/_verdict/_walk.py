@@ -115,8 +115,8 @@ class Walker:
                 self.off_constraints |= first and not sample.converged
                 return End(0.0) if first else End()
             if (before := rise) > clear:
-                if t > FAR and (sample.deflected or F.is_spent()):
-                    return End()  # The valley meets a constraint, or winds on and on.
+                if t > FAR and F.is_spent():
+                    return End()  # The valley winds on and on.
                 sample = F.minimize(sample, model.positive, level + F.margin(t), t)
                 if first:
                     self.off_floor |= not sample.converged

@@ -1,0 +1,10 @@
+"""SciPy's spellings. Only the front calls read them, and no algorithm does.
+
+================  ===============================================================
+`_tables`         names of methods, and the options that have no counterpart here
+`_options`        the options that have one, and SciPy's callbacks
+`_constraints`    its forms of constraints
+================  ===============================================================
+
+The fields of its results are in `optlib.core._scipy_fields`, beside `Result`.
+"""

@@ -1,0 +1,101 @@
+"""Those of SciPy's options that have a counterpart here, and its callbacks."""
+
+import inspect
+import math
+from collections.abc import Mapping
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from optlib._scipy._tables import MINIMIZE, sift
+from optlib.core import Status, Stop
+from optlib.core._arrays import Vector
+from optlib.core._checks import as_count, as_positive, as_vector
+from optlib.core._counted import Function
+from optlib.core._differences import FORWARD_STEP, Step
+from optlib.linesearch import wolfe
+
+# SciPy's own steps, which ask for nothing.
+DEFAULT_EPS = (1e-8, FORWARD_STEP)
+
+
+class Budget:
+    """`fun`, with a `limit` on its calls. The first step is taken whatever it costs."""
+
+    def __init__(self, fun: Function) -> None:
+        self._fun, self._begun, self.calls, self.limit = fun, False, 0, math.inf
+
+    def __call__(self, x: Vector) -> Any:
+        if self._begun and self.calls >= self.limit:
+            message = f"Not converged after {self.calls} calls. Raise maxfev or maxfun."
+            raise Stop(Status.MAX_ITERATIONS, message)
+        self.calls += 1
+        return self._fun(x)
+
+    def watching(self, callback: Any) -> Any:
+        """`callback`, made to note the first step if there is a limit."""
+
+        def note(x: Vector) -> None:
+            self._begun = True
+            if callback is not None:
+                callback(x)
+
+        return note if self.limit < math.inf else callback
+
+
+def respelled(
+    given: dict[str, Any], own: Any, budget: Budget, n: int
+) -> dict[str, Any]:
+    """The options of `minimize`, in the terms of a method that takes `own`."""
+    ours = {name: value for name, value in given.items() if name in own}
+    theirs = {k: v for k, v in given.items() if k not in own and v is not None}
+    for name in theirs.keys() & {"maxfev", "maxfun"}:
+        if (limit := theirs.pop(name)) != math.inf:
+            budget.limit = min(budget.limit, as_count(name, limit, least=1))
+    if "maxcor" in theirs and "memory" in own:
+        ours.setdefault("memory", as_count("maxcor", theirs.pop("maxcor"), least=1))
+    if theirs.keys() & {"c1", "c2"} and "search" in own - ours.keys():
+        c1, c2 = theirs.pop("c1", 1e-4), theirs.pop("c2", 0.4 if "beta" in own else 0.9)
+        if not 0 < c1 < c2 < 1:
+            raise ValueError(f"c1 is {c1!r} and c2 is {c2!r}; expected 0 < c1 < c2 < 1")
+        ours["search"] = partial(wolfe, decrease=c1, curvature=c2)
+    if "eps" in theirs and "xatol" not in own:
+        eps = theirs.pop("eps")
+        steps = as_vector("eps", eps, n if np.size(eps) > 1 else 1) * np.ones(n)
+        as_positive("eps", float(steps.min()))
+        if not np.isin(steps, DEFAULT_EPS).all():
+            ours.setdefault("jac", Step(steps))
+    return ours | sift(theirs, MINIMIZE)
+
+
+def as_options(options: Any) -> dict[str, Any]:
+    """A copy of the argument `options`."""
+    if options is not None and not isinstance(options, Mapping):
+        raise TypeError(f"options is {options!r:.60}; expected a dict")
+    return dict(options or {})
+
+
+def told_the_value(callback: Any, fun: Function, *, state: bool = False) -> Any:
+    """`callback`, as a function of x alone.
+
+    SciPy's newer form has one parameter, named `intermediate_result`. One that is
+    written for trust-constr takes x and a `state`, and returns True to stop.
+    """
+    try:
+        parameters = inspect.signature(callback).parameters
+    except (TypeError, ValueError):  # None, and some built-in functions.
+        return callback
+    newer, nit = list(parameters) == ["intermediate_result"], 0
+
+    def call(x: Vector) -> None:
+        nonlocal nit
+        nit, value = nit + 1, fun(x.copy())
+        news = SimpleNamespace(x=x, fun=value, cost=value, nit=nit)
+        if newer:
+            callback(intermediate_result=news)
+        elif callback(x, news):
+            raise StopIteration
+
+    return call if newer or (state and len(parameters) == 2) else callback

@@ -1,0 +1,130 @@
+"""The fields of SciPy's results, each worked out from a `Result` when it is read."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optlib.core._arrays import Matrix
+
+
+class Part(dict[str, Any]):
+    """A part of an LP's result, such as `ineqlin`, to read by key or by attribute."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"there is no {name!r}; there is {', '.join(self)}")
+        return self[name]
+
+
+class InverseHessian(np.ndarray):
+    """An array, as from SciPy's BFGS, that also serves as L-BFGS-B's operator."""
+
+    __call__ = matvec = np.ndarray.dot
+
+    def todense(self) -> Matrix:
+        return np.array(self)
+
+
+def _hess_inv(result: Any) -> Matrix:
+    """Variables that a bound holds have zeros, in the Hessian and in its inverse."""
+    H = result.details["hessian"]
+    inverse, free = np.zeros_like(H), np.ix_(H.diagonal() != 0, H.diagonal() != 0)
+    inverse[free] = np.linalg.inv(H[free])
+    return inverse.view(InverseHessian)
+
+
+def _jac(result: Any) -> Matrix:
+    return result.details["jacobian" if "residuals" in result.details else "gradient"]
+
+
+def _part(kind: str, sign: float) -> Callable[[Any], Part]:
+    return lambda result: Part(
+        residual=getattr(result.details["slack"], kind),
+        marginals=sign * getattr(result.multipliers, kind),
+    )
+
+
+def _of_a_fit(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda result: read(result) if "residuals" in result.details else None
+
+
+def _active_mask(result: Any) -> Matrix:
+    y = result.multipliers
+    return np.sign(y.upper - y.lower if y else 0 * result.x).astype(int)
+
+
+def _final_simplex(result: Any) -> tuple[Matrix, ...]:
+    return tuple(result.history[-1].notes[key] for key in ("simplex", "values"))
+
+
+class Field(NamedTuple):
+    """How to `read` a field, and what stands for it where that finds nothing."""
+
+    instead: str
+    read: Callable[[Any], Any] = lambda result: None
+
+
+_GRADIENT = "use optlib.calculus.gradient(fun, result.x)"
+_LP = "it comes from linprog and solve_qp; otherwise use multipliers and kuhn_tucker"
+_HISTORY = "it is read from history, which must be on"
+FIELDS = {
+    "jac": Field(_GRADIENT, _jac),
+    "grad": Field(_GRADIENT, lambda result: result.details["gradient"]),
+    "hess": Field(
+        "use optlib.calculus.hessian(fun, result.x)",
+        lambda result: result.details["hessian"],
+    ),
+    "hess_inv": Field(
+        "it is kept only where second_order is true, with no constraints but bounds. "
+        "Invert optlib.calculus.hessian(fun, result.x)",
+        _hess_inv,
+    ),
+    "cost": Field("use fun", _of_a_fit(lambda result: result.fun)),
+    "active_mask": Field("use multipliers.lower and .upper", _of_a_fit(_active_mask)),
+    "slack": Field(_LP, lambda result: result.details["slack"].ineq),
+    "con": Field(_LP, lambda result: result.details["slack"].eq),
+    "ineqlin": Field(_LP, _part("ineq", -1.0)),
+    "eqlin": Field(_LP, _part("eq", -1.0)),
+    "lower": Field(_LP, _part("lower", 1.0)),
+    "upper": Field(_LP, _part("upper", -1.0)),
+    "allvecs": Field(_HISTORY, lambda result: [p.x for p in result.history] or None),
+    "final_simplex": Field(f"for nelder-mead {_HISTORY}", _final_simplex),
+    "niter": Field("use nit", lambda result: result.nit),
+    **dict.fromkeys(
+        ["constr_violation", "maxcv"],
+        Field(
+            "without constraints it is zero",
+            lambda result: result.kuhn_tucker and result.kuhn_tucker.feasibility,
+        ),
+    ),
+    "v": Field("use multipliers"),
+    "lagrangian_grad": Field("its largest entry is kuhn_tucker.stationarity"),
+    "constr": Field("call your constraints at result.x"),
+    "execution_time": Field("time the call with time.perf_counter"),
+    **dict.fromkeys(
+        ["constr_nfev", "constr_njev", "constr_nhev", "cg_niter", "crossover_nit"],
+        Field("the counts are nit, nfev, njev and nhev"),
+    ),
+    **dict.fromkeys(
+        ["tr_radius", "constr_penalty", "barrier_parameter", "barrier_tolerance"],
+        Field("history holds what each step of the method noted"),
+    ),
+    "cg_stop_cond": Field("use status and message"),
+    **dict.fromkeys(
+        ["mip_gap", "mip_dual_bound", "mip_node_count"], Field("use bound")
+    ),
+}
+
+
+def read(result: Any, name: str) -> Any:
+    """SciPy's field of that name, or an error that says what stands for it."""
+    if name not in FIELDS:
+        raise AttributeError(f"'Result' object has no attribute {name!r}")
+    try:
+        if (value := FIELDS[name].read(result)) is not None:
+            return value
+    except LookupError:
+        pass
+    instead = FIELDS[name].instead
+    raise AttributeError(f"this result of {result.method} has no {name}: {instead}")
