@@ -36,8 +36,9 @@ def tasks() -> Iterator[Task]:
         return w @ (x - c) ** 2 / 2, w * (x - c)
 
     def smoothing(x: Vector) -> tuple[float, Vector]:
-        d, r = np.diff(x), x - y
-        return (r @ r + 50 * d @ d) / 2, r - 50 * np.diff(d, prepend=0, append=0)
+        d: Vector = np.diff(x)
+        r = x - y
+        return float(r @ r + 50 * d @ d) / 2, r - 50 * np.diff(d, prepend=0, append=0)
 
     yield Task("a separable quadratic", separable, np.zeros(N), bounds(-0.5, 0.5))
     yield Task("smoothing a signal", smoothing, np.zeros(N), bounds(0, 0.8))

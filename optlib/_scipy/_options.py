@@ -12,7 +12,7 @@ import numpy as np
 from optlib._scipy._tables import MINIMIZE, sift
 from optlib.core import Status, Stop
 from optlib.core._arrays import Vector
-from optlib.core._checks import as_count, as_positive, as_vector
+from optlib.core._checks import as_count, as_lengths
 from optlib.core._counted import Function
 from optlib.core._differences import FORWARD_STEP, Step
 from optlib.linesearch import wolfe
@@ -62,9 +62,7 @@ def respelled(
             raise ValueError(f"c1 is {c1!r} and c2 is {c2!r}; expected 0 < c1 < c2 < 1")
         ours["search"] = partial(wolfe, decrease=c1, curvature=c2)
     if "eps" in theirs and "xatol" not in own:
-        eps = theirs.pop("eps")
-        steps = as_vector("eps", eps, n if np.size(eps) > 1 else 1) * np.ones(n)
-        as_positive("eps", float(steps.min()))
+        steps = as_lengths("eps", theirs.pop("eps"), n)
         if not np.isin(steps, DEFAULT_EPS).all():
             ours.setdefault("jac", Step(steps))
     return ours | sift(theirs, MINIMIZE)

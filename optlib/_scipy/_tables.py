@@ -88,8 +88,9 @@ MINIMIZE = {
     ),
 }
 LEAST_SQUARES = {
-    **_each("x_scale diag tr_solver tr_options jac_sparsity workers", _HARMLESS),
+    **_each("tr_solver tr_options jac_sparsity workers", _HARMLESS),
     **_each("diff_step epsfcn", _unless(_DIFFERENCES)),
+    "diag": _unless("use x_scale, which is its inverse"),
     "factor": _unless(_NOT_RUN, 100),
     "col_deriv": _unless("give the Jacobian a row for each residual", False),
 }

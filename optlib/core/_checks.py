@@ -145,6 +145,13 @@ def as_positive(name: str, value: Any) -> float:
     return number
 
 
+def as_lengths(name: str, value: Any, size: int) -> Vector:
+    """That many positive numbers, or one that stands for them all."""
+    lengths = as_vector(name, value, size if np.size(value) > 1 else 1)
+    as_positive(f"{name}[{lengths.argmin()}]", float(lengths.min()))
+    return lengths * np.ones(size)
+
+
 def as_between(name: str, value: Any, low: float, high: float = math.inf) -> float:
     """A number in the open interval (low, high)."""
     number = as_number(name, value)

@@ -13,8 +13,8 @@ from optlib.core import Result
 from optlib.core._arrays import Matrix, Vector, is_definite, norm
 from optlib.core._checks import (
     as_derivative,
+    as_lengths,
     as_matrix,
-    as_positive,
     as_real,
     as_symmetric,
     as_vector,
@@ -175,8 +175,7 @@ def _weighing(sigma: Vector, m: int) -> Function:
             raise not_definite("sigma", C)
         L = np.linalg.cholesky(C)
         return lambda r: solve_triangular(L, r, lower=True, check_finite=False)
-    sigma = as_vector("sigma", sigma, m if sigma.size > 1 else 1)
-    as_positive(f"sigma[{sigma.argmin()}]", float(sigma.min()))
+    sigma = as_lengths("sigma", sigma, m)
     return lambda r: (r.T / sigma).T
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Vector, norm
-from optlib.core._checks import as_positive, as_vector
+from optlib.core._checks import as_lengths, as_positive, as_vector
 from optlib.core._constraints import Constraints, CountedConstraints, as_box
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Run
@@ -170,13 +170,15 @@ def textbook_levenberg_marquardt(r: Residuals, x: Vector) -> Iterates:
 
 
 @fitter
-def levenberg_marquardt(r: Residuals, x: Vector, *, bend: bool = True) -> Iterates:
+def levenberg_marquardt(
+    r: Residuals, x: Vector, *, bend: bool = True, x_scale: Any = None
+) -> Iterates:
     """Minimize ‖r + J p‖ within the region ‖D p‖ ≤ radius, where it can be trusted.
 
-    D holds the greatest length that each column of J has had. With `bend`, a step
-    that falls short of its promise is corrected for the curvature that it met. The
-    other arguments and the result are those of `least_squares`, with `tol` for
-    `xtol`. The history notes the `damping` δ of each step.
+    D holds the greatest length that each column of J has had, or else 1 / `x_scale`.
+    With `bend`, a step that falls short of its promise is corrected for the curvature
+    that it met. The other arguments and the result are those of `least_squares`, with
+    `tol` for `xtol`. The history notes the `damping` δ of each step.
 
     Examples
     --------
@@ -187,9 +189,12 @@ def levenberg_marquardt(r: Residuals, x: Vector, *, bend: bool = True) -> Iterat
     """
     yield x
     D, radius = first_region(r.linearize(x))
+    if x_scale is not None:
+        D = 1 / as_lengths("x_scale", x_scale, x.size)
+        radius = norm(D * x) or 1.0
     while True:
         model = r.on_face(x)
-        D = np.maximum(D, model.lengths)
+        D = np.maximum(D, model.lengths) if x_scale is None else D
         system, ratio = DampedSystem(model, D), 0.0
         while not ratio > 1e-4:
             delta = system.damping_for(radius)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,7 @@ def least_squares(
     *,
     loss: str | Function = "linear",
     f_scale: float = 1.0,
+    x_scale: Any = None,
     xtol: float | None = None,
     ftol: float | None = None,
     gtol: float | None = None,
@@ -87,6 +89,9 @@ def least_squares(
         of outliers. A callable takes z, and returns the rows ρ(z), ρ′(z) and ρ″(z).
     f_scale : float
         C, the size of residual at which an outlier begins.
+    x_scale : array_like, optional
+        The size of each parameter, which shapes the trust region of "lm". By default,
+        and for "jac" or a single number, the Jacobian shapes it.
     xtol : float, optional
         The distance to the minimizer to aim at, relative to each parameter: by
         default 1e-9. A run that can get no closer settles for 1e-6, or for 1e-3 if
@@ -102,7 +107,7 @@ def least_squares(
     args, kwargs : tuple and dict
         Further arguments of `fun` and `jac`.
     verbose : int
-        Any but 0 prints the result. SciPy's options for speed, such as `x_scale`, are
+        Any but 0 prints the result. SciPy's options for speed, such as `workers`, are
         accepted too.
     max_restarts, history, callback
         As in `optlib.minimize`. Saddles are common in fits, since two terms that
@@ -143,7 +148,10 @@ def least_squares(
     if chosen is not levenberg_marquardt and np.isfinite([lower, upper]).any():
         raise ValueError(f"method {method!r} cannot honor bounds; expected 'lm'")
     limits = Constraints(lower=lower, upper=upper)
-    run = set_up(inspect.unwrap(chosen), fit.fun, x0, fit.jac, Goal(**goal), limits)
+    steps = inspect.unwrap(chosen)
+    if chosen is levenberg_marquardt and np.ndim(x_scale):
+        steps = partial(steps, x_scale=x_scale)
+    run = set_up(steps, fit.fun, x0, fit.jac, Goal(**goal), limits)
     result = drive(
         run,
         chosen.__name__,

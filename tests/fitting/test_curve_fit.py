@@ -168,3 +168,15 @@ def test_what_the_data_do_not_determine_has_an_infinite_variance():
 def test_wrong_input_is_named(keywords, words):
     with pytest.raises((TypeError, ValueError), match=words):
         curve_fit(**{"f": decay, "xdata": T, "ydata": Y} | keywords)
+
+
+@pytest.mark.parametrize("scale", [[100, 1, 1], [1, 100, 1], [1, 1, 100]])
+def test_x_scale_shapes_the_first_step(scale):
+    def r(p):
+        return decay(T, *p) - 1e4 * Y
+
+    step = least_squares(r, [1, 1, 1], x_scale=scale, maxiter=1).history.x[1] - 1
+    assert np.linalg.norm(step / scale) <= 1.7 * np.linalg.norm(
+        np.reciprocal(scale, dtype=float)
+    )
+    assert np.abs(step).argmax() == np.argmax(scale)

@@ -111,7 +111,7 @@ def test_many_variables_with_weak_and_strong_bounds(n):
 def test_a_corner_is_judged_by_values_too(n):
     assert large(np.sum, np.ones_like, np.ones(n), 0, 2).fun == 0
     assert large(np.sum, np.ones_like, np.zeros(n), 0, 2).success
-    assert not large(lambda x: -x.sum(), np.ones_like, np.ones(n) * 0, 0, 2).success
+    assert not large(lambda x: -x.sum(), np.ones_like, np.zeros(n), 0, 2).success
 
 
 @SIZES
@@ -166,3 +166,15 @@ def test_a_fit_of_many_parameters():
 def test_the_other_fitters_refuse_bounds():
     with pytest.raises(ValueError, match="cannot honor bounds; expected 'lm'"):
         optlib.least_squares(np.sin, 1, bounds=(0, 2), method="gauss-newton")
+
+
+@pytest.mark.parametrize("method", ["l-bfgs", "nelder-mead", "sqp"])
+@pytest.mark.parametrize("start", [[0, 0], [0.9, 0.1], [0.2, 1]])
+def test_minimizers_that_run_into_a_bound_are_owed_a_success(method, start):
+    for fun in (
+        lambda x: (x[0] + x[1] - 1) ** 2,
+        lambda x: (x[0] * x[1] - 0.3) ** 2,
+        lambda x: (x @ x - 1) ** 2 + 1,
+    ):
+        result = optlib.minimize(fun, start, method=method, bounds=[(0.1, 1), (0, 1.1)])
+        assert result.success and result.fun % 1 < 1e-10
