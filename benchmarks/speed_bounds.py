@@ -33,7 +33,7 @@ def tasks() -> Iterator[Task]:
     y = np.sin(np.arange(N) / 300) + 0.3 * rng.normal(size=N)
 
     def separable(x: Vector) -> tuple[float, Vector]:
-        return w @ (x - c) ** 2 / 2, w * (x - c)
+        return float(w @ (x - c) ** 2) / 2, w * (x - c)
 
     def smoothing(x: Vector) -> tuple[float, Vector]:
         d: Vector = np.diff(x)
