@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -28,6 +27,7 @@ from optlib.core._differences import (
     USELESS,
     Axis,
     Difference,
+    Limits,
     beside,
     slopes,
 )
@@ -258,12 +258,11 @@ class Residuals:
         if self._jacobian is None:
             return False
         d, J, zero = size * generic_direction(x.size), self._jacobian(x), np.zeros(1)
-        ends: Any = (None, None)
-        if self.box:  # Look one way only, for a few of the steps below.
-            ends = zero, zero + 10 * EXTRAPOLATED_STEP
-            d = (beside(x, size * ends[1], self.box.lower, self.box.upper) - x) / ends[
-                1
-            ]
+        box, far = self.box, 10 * EXTRAPOLATED_STEP
+        ends: Limits = None, None
+        if box and (np.minimum(x - box.lower, box.upper - x) < far * size).any():
+            d = (beside(x, far * size, box.lower, box.upper) - x) / far
+            ends = zero, zero + far  # Look inward only.
         line = Axis(lambda t: self.sample(x + t * d), zero, self(x), 0, ends)
         found = line.extrapolated(EXTRAPOLATED_STEP)
         terms = norm(np.abs(J) @ np.abs(d)) + norm(found.curvature) * found.step
