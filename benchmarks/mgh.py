@@ -7,6 +7,7 @@ settings, the standard start and an exact gradient.
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ import scipy.optimize
 import optlib
 from benchmarks.mgh_problems import PROBLEMS, SumOfSquares
 from benchmarks.report import Table, progress
-from optlib.core._arrays import Vector
+from optlib.core._arrays import Matrix, Vector
 
 Minimize = Callable[..., Any]
 
@@ -25,6 +26,8 @@ LIBRARIES: dict[str, Minimize] = {
 }
 # Each of our methods, and SciPy's name for its counterpart.
 METHODS = {"BFGS": "BFGS", "L-BFGS": "L-BFGS-B", "CG": "CG"}
+FIRST_ORDER = {*METHODS, *METHODS.values()}
+METHODS |= {name: name for name in ("trust-exact", "trust-ncg", "dogleg", "Newton-CG")}
 
 
 def has_minimal_value(problem: SumOfSquares, value: float) -> bool:
@@ -32,13 +35,18 @@ def has_minimal_value(problem: SumOfSquares, value: float) -> bool:
     return any(abs(value - least) <= 1e-5 * least + 1e-8 for least in problem.minima)
 
 
+def hessian(problem: SumOfSquares, x: Vector) -> Matrix:
+    """By central differences of the exact gradient."""
+    moves = np.diag(1e-6 * np.maximum(np.abs(x), 1e-3))
+    H = np.array([(problem.jac(x + h) - problem.jac(x - h)) / h.sum() for h in moves])
+    return (H + H.T) / 4
+
+
 def is_minimizer(problem: SumOfSquares, x: Vector) -> bool:
     """Whether f(x) is a known minimum, and the Hessian has no negative eigenvalue."""
     if not has_minimal_value(problem, problem.fun(x)):
         return False
-    moves = np.diag(1e-6 * np.maximum(np.abs(x), 1e-3))
-    H = np.array([(problem.jac(x + h) - problem.jac(x - h)) / h.sum() for h in moves])
-    eigenvalues = np.linalg.eigvalsh(H + H.T)
+    eigenvalues = np.linalg.eigvalsh(hessian(problem, x))
     return bool(eigenvalues[0] >= -1e-6 * eigenvalues[-1])
 
 
@@ -74,11 +82,22 @@ def run(minimize: Minimize, method: str, problem: SumOfSquares, **options: Any) 
         nonlocal by_last_step
         by_last_step = spent
 
+    hess = None if method in FIRST_ORDER else partial(hessian, problem)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        result = minimize(
-            fun, problem.x0, method=method, jac=jac, callback=callback, options=options
-        )
+        try:
+            result = minimize(
+                fun,
+                problem.x0,
+                (),
+                method,
+                jac,
+                hess,
+                callback=callback,
+                options=options,
+            )
+        except ValueError:  # SciPy raises on a Hessian that has overflowed.
+            return Run(problem.x0, False, False, spent, by_last_step, by_minimum)
     solved = is_minimizer(problem, result.x)
     return Run(result.x, bool(result.success), solved, spent, by_last_step, by_minimum)
 
@@ -114,7 +133,8 @@ def _verdicts(runs: dict[tuple[str, str], list[Run]]) -> Table:
         ["method", "solved", "success claimed, not solved", "solved, not claimed"],
         rows,
         "Solved means that f is within 1e-5 f* + 1e-8 of a known minimum f*, and that "
-        "the Hessian has no negative eigenvalue. " + " ".join(failures),
+        "the Hessian has no negative eigenvalue. The methods that need a Hessian get "
+        "one from differences of the gradient. " + " ".join(failures),
     )
 
 

@@ -21,6 +21,7 @@ UNCONSTRAINED = [
     *("steepest_descent", "coordinate_descent", "newton", "subspace_newton"),
     *("conjugate_gradient", "hessian_conjugate_gradient", "partan"),
     *("dfp", "bfgs", "broyden", "lbfgs", "nelder_mead"),
+    *("trust_region", "newton_cg"),
 ]
 CONSTRAINED = [
     *("sqp", "augmented_lagrangian", "penalty_method", "barrier_method"),

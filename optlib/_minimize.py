@@ -8,8 +8,6 @@ from collections.abc import Callable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
-
 from optlib import constrained, unconstrained
 from optlib._scipy._constraints import translate
 from optlib._scipy._options import Budget, as_options, respelled, told_the_value
@@ -26,11 +24,20 @@ from optlib.core._checks import (
 )
 from optlib.core._constraints import MAX_VARIABLES, Constraints
 from optlib.core._counted import Function
-from optlib.core._method import Solver
+from optlib.core._method import Solver, hess_or_products
 
 METHODS: dict[str, Callable[..., Result]] = {
     "steepest-descent": unconstrained.steepest_descent,
     "newton": unconstrained.newton,
+    "newton-cg": unconstrained.newton_cg,
+    **{
+        name: functools.partial(unconstrained.trust_region, step=step)
+        for name, step in [
+            ("trust-exact", unconstrained.exact_step),
+            ("trust-ncg", unconstrained.steihaug_step),
+            ("dogleg", unconstrained.dogleg_step),
+        ]
+    },
     "cg": unconstrained.conjugate_gradient,
     "partan": unconstrained.partan,
     "dfp": unconstrained.dfp,
@@ -76,7 +83,9 @@ def minimize(
         By default "bfgs", or "sqp" once there are bounds or constraints, or "l-bfgs"
         for bounds alone on more than 1,000 variables. "augmented-lagrangian" takes
         constraints too, and "nelder-mead" bounds. The other names are
-        "steepest-descent", "newton", "cg", "partan", "dfp" and "coordinate-descent".
+        "steepest-descent", "cg", "partan", "dfp" and "coordinate-descent"; "newton",
+        "trust-exact" and "dogleg", which form the Hessian; and "newton-cg" and
+        "trust-ncg", which use only its products.
         Case is ignored. SciPy's "SLSQP" and "trust-constr" stand for "sqp", and
         "L-BFGS-B" for "l-bfgs"; `result.method` says what ran. A method may also be
         given as a function, such as one made with `optlib.core.minimizer`.
@@ -127,10 +136,9 @@ def minimize(
     fun, x0 = with_args(fun, args), as_vector("x0", x0)
     limits = translate(constraints, bounds, x0)
     solver = _solver(method, limits, x0.size)
-    hess = _from_products(hessp) if hess is None and hessp is not None else hess
     given = {
         "jac": None if jac is False else as_derivative("jac", jac, args),
-        "hess": as_derivative("hess", hess, args),
+        "hess": hess_or_products(as_derivative("hess", hess, args), hessp, args),
         "tol": tol,
         "callback": callback,
     }
@@ -140,6 +148,8 @@ def minimize(
     display = keywords.pop("disp", False)
     if "max_restarts" in own:  # A function that is not of our making gets all as given.
         display = ("verbose" not in own and keywords.pop("verbose", 0)) or display
+        if solver is unconstrained.newton_cg and "xtol" in keywords:
+            keywords.setdefault("tol", keywords.pop("xtol"))
         keywords = respelled(keywords, own, budget, x0.size)
     if solver is unconstrained.nelder_mead:
         _warn_of_unused_derivatives(keywords)
@@ -197,11 +207,6 @@ def _keywords(given: dict[str, Any], options: Any) -> dict[str, Any]:
 @functools.lru_cache(maxsize=32)
 def _parameters(solver: Solver) -> frozenset[str]:
     return frozenset(inspect.signature(solver).parameters)
-
-
-def _from_products(hessp: Function) -> Function:
-    check_callable("hessp", hessp)
-    return lambda x, *args: [hessp(x.copy(), v, *args) for v in np.eye(x.size)]
 
 
 def _warn_of_unused_derivatives(keywords: dict[str, Any]) -> None:

@@ -16,6 +16,8 @@ import optlib
 from importlib.resources import files
 assert optlib.minimize(lambda x: (x[0] - 2) ** 2, [0], bounds=(0, 1)).success
 assert (files("optlib") / "py.typed").is_file()
+assert optlib.problems.measured("engel")["income"].size == 235
+assert len([*(files("optlib") / "problems" / "data").glob("LICENSE*")]) == 2
 try:
     import optlib.plot
 except ImportError as error:

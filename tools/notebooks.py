@@ -48,7 +48,7 @@ def read(path: Path) -> Any:
 def library_digest(library: Path = ROOT / "optlib") -> str:
     """A fingerprint of all that a chapter's outputs depend on, besides its own code."""
     digest = hashlib.sha256()
-    for path in sorted(library.rglob("*.py")):
+    for path in sorted([*library.rglob("*.py"), *library.rglob("*.csv")]):
         digest.update(path.relative_to(library).as_posix().encode())
         digest.update(path.read_bytes())
     for package in ("numpy", "scipy", "matplotlib"):

@@ -56,6 +56,8 @@ def respelled(
             budget.limit = min(budget.limit, as_count(name, limit, least=1))
     if "maxcor" in theirs and "memory" in own:
         ours.setdefault("memory", as_count("maxcor", theirs.pop("maxcor"), least=1))
+    if "initial_trust_radius" in theirs and "radius" in own:
+        ours.setdefault("radius", theirs.pop("initial_trust_radius"))
     if theirs.keys() & {"c1", "c2"} and "search" in own - ours.keys():
         c1, c2 = theirs.pop("c1", 1e-4), theirs.pop("c2", 0.4 if "beta" in own else 0.9)
         if not 0 < c1 < c2 < 1:

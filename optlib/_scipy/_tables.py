@@ -12,6 +12,7 @@ import numpy as np
 ALIASES = {
     "slsqp": "sqp",
     "trust-constr": "sqp",
+    "trust-krylov": "trust-ncg",
     "l-bfgs-b": "l-bfgs",
     "trf": "lm",
     "dogbox": "lm",
@@ -27,9 +28,6 @@ NEAREST = {
     **dict.fromkeys(
         ["cobyla", "cobyqa"],
         "'sqp' for constraints, or 'nelder-mead' for bounds alone; neither needs jac",
-    ),
-    **dict.fromkeys(
-        ["newton-cg", "dogleg", "trust-ncg", "trust-exact", "trust-krylov"], "'newton'"
     ),
 }
 
@@ -63,7 +61,9 @@ _DIFFERENCES = "the differences choose their own steps. Leave it out, or pass ja
 
 MINIMIZE = {
     **_each("iprint workers maxls maxcor return_all", _HARMLESS),
-    **_each("sparse_jacobian factorization_method", _HARMLESS),
+    **_each(
+        "sparse_jacobian factorization_method inexact subproblem_maxiter", _HARMLESS
+    ),
     "norm": Option("gtol bounds the 2-norm, so use 2 or more", lambda p: p >= 2),
     "xtol": _unless(f"{_TOL}, or xatol with nelder-mead", 1e-8, 1e-5),
     "ftol": _unless("with nelder-mead use fatol"),
@@ -73,6 +73,11 @@ MINIMIZE = {
     "catol": _unless("use tol, which bounds the violation too"),
     "eps": _unless("this method takes no differences, so leave it out"),
     "finite_diff_rel_step": _unless("use eps, the absolute step of the differences"),
+    "initial_trust_radius": _unless("it is for the trust-region methods", 1),
+    "max_trust_radius": _unless("the radius has no limit here; use bounds", 1000),
+    "eta": _unless(
+        "a step that gains 1e-4 of its promise is taken. Leave it out", 0.15
+    ),
     "hess_inv0": _unless("rescale the variables, or pass hess to 'newton'"),
     **_each("c1 c2", _unless("it is for a method with a line search, such as 'bfgs'")),
     **_each("adaptive initial_simplex", _unless("it is for nelder-mead", False)),
@@ -82,8 +87,7 @@ MINIMIZE = {
     ),
     **_each(
         "direc rhobeg f_target final_tr_radius feasibility_tol scale offset maxCGit "
-        "eta stepmx accuracy minfev rescale mesg_num initial_trust_radius "
-        "max_trust_radius inexact subproblem_maxiter",
+        "stepmx accuracy minfev rescale mesg_num",
         _unless(_NOT_RUN),
     ),
 }

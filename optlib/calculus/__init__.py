@@ -1,5 +1,6 @@
 """Derivatives, definiteness and the conditions for a minimum."""
 
+from optlib.calculus._autodiff import autodiff, hessian_product, record
 from optlib.calculus._check import DerivativeCheck, check_derivatives
 from optlib.calculus._classify import (
     Classification,
@@ -10,6 +11,9 @@ from optlib.calculus._classify import (
 from optlib.calculus._differences import gradient, hessian, jacobian
 
 __all__ = [
+    "autodiff",
+    "hessian_product",
+    "record",
     "Classification",
     "DerivativeCheck",
     "check_derivatives",

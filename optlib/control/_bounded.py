@@ -1,4 +1,4 @@
-"""Linear dynamics, a quadratic cost and limits on the input: a quadratic program."""
+"""Linear dynamics, a quadratic cost and limits: a quadratic program."""
 
 import dataclasses
 from typing import Any
@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 from optlib.control._systems import as_system, as_weights, input_limits
 from optlib.core import History, Multipliers, Result, Status
 from optlib.core._arrays import Matrix, Vector
-from optlib.core._checks import as_count, as_vector, check_size
+from optlib.core._checks import as_count, as_positive, as_vector, check_size
 from optlib.core._method import solves_with
 from optlib.programs import solve_qp
 
@@ -41,9 +41,12 @@ def bounded_control(
     lower: Any = None,
     upper: Any = None,
     target: Any = None,
+    state_lower: Any = None,
+    state_upper: Any = None,
+    price: float | None = None,
     method: str = "active-set",
 ) -> Result:
-    """Solve the problem of `riccati` with limits on the input, by `solve_qp`.
+    """Solve the problem of `riccati` with limits on input and state, by `solve_qp`.
 
     The states are unknowns beside the inputs, so no power of A is formed and an
     unstable system does no harm. There may be at most 1,500 unknowns.
@@ -58,6 +61,10 @@ def bounded_control(
         Limits on the input at every step: a number, or one for each input.
     target : array_like, optional
         A state that x_N must equal.
+    state_lower, state_upper : array_like, optional
+        Limits on x_1 to x_N: a number, or one for each state, with None for no limit.
+    price : float, optional
+        Makes those limits soft: breaking one costs this for each unit and step.
     method : str
         As in `optlib.solve_qp`.
 
@@ -66,8 +73,9 @@ def bounded_control(
     Result
         `x` holds the inputs end to end. `details` has ``"inputs"`` (N rows),
         ``"states"`` (N + 1 rows) and, after a success, ``"costates"``, the
-        multipliers of the dynamics. `multipliers` are those of the limits and of
-        x_N − target = 0. The verdict and `kuhn_tucker` are those of the whole QP.
+        multipliers of the dynamics. `multipliers` are those of the limits on the
+        input, of x_N − target = 0, and in `ineq` of the finite limits on the states,
+        the lower ones first. The verdict and `kuhn_tucker` are those of the whole QP.
 
     Examples
     --------
@@ -91,7 +99,19 @@ def bounded_control(
         b = np.concatenate([b, as_vector("target", target, n)])
     free = np.full(N * n, np.inf)
     lb, ub = np.concatenate([low, -free]), np.concatenate([high, free])
-    qp = solve_qp(P, np.zeros(len(P)), A=E, b=b, lb=lb, ub=ub, method=method)
+    least, most = input_limits(state_lower, state_upper, n, N)
+    states, h = np.eye(N * n, len(P), k=N * m), np.concatenate([-least, most])
+    G, h, q = np.vstack([-states, states])[h < np.inf], h[h < np.inf], np.zeros(len(P))
+    if price is not None:  # Each row of G gets a slack variable, which is not negative.
+        zeros = np.zeros(h.size)
+        P, E, G = (
+            np.pad(P, (0, h.size)),
+            np.pad(E, [(0, 0), (0, h.size)]),
+            np.hstack([G, -np.eye(h.size)]),
+        )
+        q = np.append(q, zeros + as_positive("price", price))
+        lb, ub = np.append(lb, zeros), np.append(ub, zeros + np.inf)
+    qp = solve_qp(P, q, G, h, E, b, lb, ub, method)
     return _in_terms_of_inputs(qp, A, Q, x0, N, m)
 
 
@@ -100,7 +120,7 @@ def _in_terms_of_inputs(
 ) -> Result:
     """Split the QP's answer, and add the cost of x_0, which no unknown changes."""
     u, first = qp.x[: N * m], float(x0 @ Q @ x0) / 2
-    states = np.vstack([x0, qp.x[N * m :].reshape(N, -1)])
+    states = np.vstack([x0, qp.x[N * m : N * (m + len(A))].reshape(N, -1)])
     details = {"inputs": u.reshape(N, m).copy(), "states": states}
     multipliers = None
     if qp.success and qp.multipliers is not None:
@@ -109,15 +129,15 @@ def _in_terms_of_inputs(
         details["costates"] = np.vstack([Q @ x0 + later[0] @ A, later])
         multipliers = Multipliers(
             eq=target,
-            ineq=np.empty(0),
+            ineq=qp.multipliers.ineq,
             lower=qp.multipliers.lower[: N * m],
             upper=qp.multipliers.upper[: N * m],
         )
     message = qp.message
     if qp.status is Status.INFEASIBLE:
         message = (
-            f"No input within the limits reaches the target in {N} steps. "
-            "Lengthen the horizon, or widen the limits."
+            f"For {N} steps, no input within its limits keeps those on the states and "
+            "reaches any target. Change the horizon or the limits, or set a price."
         )
     return dataclasses.replace(
         qp,

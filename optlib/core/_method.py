@@ -11,11 +11,11 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from optlib.core._arrays import Vector
-from optlib.core._checks import as_vector, unknown
+from optlib.core._checks import as_vector, check_callable, unknown
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Run, Stop, drive
 from optlib.core._history import Iterate
-from optlib.core._objective import Objective, Rescaled
+from optlib.core._objective import Objective, Products, Rescaled
 from optlib.core._result import Result
 from optlib.core._verdict import SmoothJudge
 
@@ -77,6 +77,8 @@ def minimizer(steps: Steps) -> Solver:
     jac, hess
         The gradient and the Hessian; finite differences stand in for either.
         ``jac=True`` says that `fun` returns the pair (value, gradient).
+    hessp
+        ``hessp(x, v)`` is the Hessian times v. It stands in for `hess`.
     tol
         The distance to the minimizer that is good enough, relative to the size of
         each variable. By default the run aims at 1e-7, and settles for 1e-5 if the
@@ -91,8 +93,8 @@ def minimizer(steps: Steps) -> Solver:
     max_restarts
         How often the method may be begun afresh: from a lower point beside a saddle,
         or where it has stalled. ``history.restarts`` lists the places. The default is
-        10 for the conjugate gradient, quasi-Newton and Nelder–Mead methods, and
-        otherwise 0, which leaves every iterate to the method itself.
+        10 for the conjugate gradient, quasi-Newton, trust-region and Nelder–Mead
+        methods, and otherwise 0, which leaves every iterate to the method itself.
     history
         False keeps no iterates, for large problems.
     callback
@@ -128,13 +130,23 @@ def _by_derivatives(
     *,
     jac: Function | bool | None = None,
     hess: Function | None = None,
+    hessp: Function | None = None,
     tol: float | None = None,
     gtol: float | None = None,
     ftol: float | None = None,
 ) -> Run:
     x = as_vector("x0", x0)
-    f = Objective(fun, x, jac=jac, hess=hess)
+    f = Objective(fun, x, jac=jac, hess=hess_or_products(hess, hessp))
     return smooth_run(steps, SmoothJudge(f, x, tol, gtol=gtol, ftol=ftol))
+
+
+def hess_or_products(hess: Any, hessp: Function | None, args: Any = ()) -> Any:
+    """`hess` if there is one, as in SciPy, and otherwise what `hessp` makes of it."""
+    if hess is not None or hessp is None:
+        return hess
+    check_callable("hessp", hessp)
+    args = args if isinstance(args, tuple) else (args,)
+    return Products(lambda x, v: hessp(x, v, *args))
 
 
 def smooth_run(steps: Steps, judge: SmoothJudge) -> Run:
@@ -146,8 +158,9 @@ def smooth_run(steps: Steps, judge: SmoothJudge) -> Run:
         units = np.exp2(np.round(np.log2(np.maximum(np.abs(x), f.size))))
         if not restarts or units.max() <= ALIKE * units.min():
             return beginning_at(x, steps(f, x.copy()))
+        scaled = steps(Rescaled(f, units), x / units)
         return beginning_at(
-            x, (units * y for y in steps(Rescaled(f, units), x / units))
+            x, (Iterate(units * _point(y), **getattr(y, "notes", {})) for y in scaled)
         )
 
     f._begin_run(thrifty=True)

@@ -1,21 +1,40 @@
 """The objective as a method sees it, and its restriction to a line."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import ddot, dnrm2
 
-from optlib.core._arrays import EPS, Matrix, Vector
+from optlib.core._arrays import EPS, Matrix, Vector, is_finite, largest
 from optlib.core._checks import as_matrix, as_number, as_pair, as_vector, check_callable
 from optlib.core._counted import Counted, Function
-from optlib.core._differences import RELATIVE_STEP
+from optlib.core._differences import FORWARD_STEP, RELATIVE_STEP
 from optlib.core._driver import Stop
 from optlib.core._hessian import Derivatives
 from optlib.core._result import Status, brief
 
 # A point this many times farther out than the start has left every sane problem.
 RUNAWAY = 1e20
+
+
+class Operator(NamedTuple):
+    """A matrix that is known only by its products ``H @ v``."""
+
+    times: Callable[[Vector], Vector]
+
+    def __matmul__(self, v: Vector) -> Vector:
+        return self.times(v)
+
+
+class Products(NamedTuple):
+    """Given as `hess`, it makes the Hessian from the products of `hessp`."""
+
+    hessp: Function
+
+    def __call__(self, x: Vector) -> list[Vector]:
+        return [self.hessp(x.copy(), v) for v in np.eye(x.size)]
 
 
 class Objective(Counted):
@@ -108,6 +127,39 @@ class Objective(Counted):
         H = np.array([self.gradient(x + d) - g for d in (steps * basis).T]) @ basis
         return (H.T / steps + H / steps[:, None]) / 2
 
+    def hessian_operator(self, x: Vector) -> Operator:
+        """∇²f(x) for products ``H @ v`` alone, so that no dense matrix is formed.
+
+        They come from `hessp`, from `hess`, or else from differences of the gradient.
+        """
+        hess, g = self._hess, self.gradient(x)
+        size, H = np.maximum(np.abs(x), self.size), None
+        if hess is not None and not isinstance(hess, Products):
+            self.nhev += 1
+            H = hess(x.copy())
+            if not (hasattr(H, "toarray") or hasattr(H, "matmat")):
+                H = as_matrix("hess(x)", H, self.n, self.n, finite=False)
+
+        def times(v: Vector) -> Vector:
+            if isinstance(hess, Products):
+                self.nhev += 1
+                product = hess.hessp(x.copy(), v.copy())
+            elif H is not None:
+                product = H @ v
+            else:
+                h = RELATIVE_STEP if self.by_differences else FORWARD_STEP
+                h /= largest(v / size) or 1.0
+                product = (self._sample_derivative(x + h * v) - g) / h
+            product = as_vector("the Hessian's product", product, self.n, finite=False)
+            if hess is not None and not is_finite(product):
+                raise non_finite("The Hessian (hess or hessp)", x)
+            return product
+
+        if self.by_differences:  # The differences at both ends must be of one kind.
+            self._differencer.end_thrift()
+            g = self._sample_derivative(x)
+        return Operator(times)
+
     def _given_hessian(self, x: Vector) -> Matrix | None:
         """The user's ∇²f(x), made symmetric, if there is one."""
         if self._hess is None:
@@ -176,6 +228,10 @@ class Rescaled(Objective):
     def hessian(self, x: Vector, *, basis: Matrix | None = None) -> Matrix:
         H = self._f.hessian(x * self._units) * self._units * self._units[:, None]
         return H if basis is None else basis.T @ H @ basis
+
+    def hessian_operator(self, x: Vector) -> Operator:
+        H = self._f.hessian_operator(x * self._units)
+        return Operator(lambda v: H @ (v * self._units) * self._units)
 
     def _value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
         return self(x), self.gradient(x)

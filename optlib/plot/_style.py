@@ -24,6 +24,11 @@ COLORS = MappingProxyType(
 # The first word found in a method's name decides its color. Methods that share one
 # either never meet in a figure or are variants, told apart by their markers.
 _METHOD_COLORS = {
+    "trust": "green",
+    "heavy": "orange",
+    "nesterov": "green",
+    "stochastic": "red",
+    "adam": "purple",
     "lbfgs": "sky",
     "bfgs": "green",
     "dfp": "orange",

@@ -1,4 +1,4 @@
-"""The example problems of the two courses. Each call makes a fresh copy."""
+"""The book's example problems and measured data. Each call makes a fresh copy."""
 
 from optlib.problems._deal_grove import DealGrove, deal_grove
 from optlib.problems._examples import (
@@ -10,6 +10,7 @@ from optlib.problems._examples import (
     quartic,
     rosenbrock,
 )
+from optlib.problems._measured import measured
 from optlib.problems._mechanics import (
     HangingChain,
     double_integrator,
@@ -18,6 +19,7 @@ from optlib.problems._mechanics import (
 )
 
 __all__ = [
+    "measured",
     "DealGrove",
     "EllipsoidProblem",
     "HangingChain",

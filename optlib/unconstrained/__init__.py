@@ -9,6 +9,12 @@ from optlib.unconstrained._conjugate_gradient import (
 )
 from optlib.unconstrained._coordinate_descent import coordinate_descent
 from optlib.unconstrained._lbfgs import lbfgs
+from optlib.unconstrained._momentum import (
+    adam,
+    heavy_ball,
+    nesterov,
+    stochastic_gradient,
+)
 from optlib.unconstrained._nelder_mead import nelder_mead, reflecting_simplex
 from optlib.unconstrained._newton import (
     cholesky_direction,
@@ -31,8 +37,26 @@ from optlib.unconstrained._quasi_newton import (
     rank_one_update,
 )
 from optlib.unconstrained._steepest_descent import steepest_descent
+from optlib.unconstrained._trust_region import (
+    cauchy_step,
+    dogleg_step,
+    exact_step,
+    newton_cg,
+    steihaug_step,
+    trust_region,
+)
 
 __all__ = [
+    "heavy_ball",
+    "nesterov",
+    "stochastic_gradient",
+    "adam",
+    "cauchy_step",
+    "dogleg_step",
+    "exact_step",
+    "steihaug_step",
+    "trust_region",
+    "newton_cg",
     "bfgs",
     "bfgs_update",
     "broyden",

@@ -35,6 +35,10 @@ NEGLIGIBLE = 1e-13
 
 # The Hessian then takes 200 MB, and its eigenvectors some seconds in each iteration.
 MAX_VARIABLES = 5000
+NO_HESSIAN = (
+    "The Hessian (hess) is NaN or infinite at x. Start elsewhere, or use bfgs, which "
+    "needs no Hessian."
+)
 
 
 def _checked(rule: Function) -> Function:
@@ -242,11 +246,7 @@ def _if_finite(direction: Function) -> Function:
 
     def checked(H: Matrix, g: Vector) -> Vector:
         if not is_finite(H):
-            raise Stop(
-                Status.NON_FINITE,
-                "The Hessian (hess) is NaN or infinite at x. Start elsewhere, or use "
-                "bfgs, which needs no Hessian.",
-            )
+            raise Stop(Status.NON_FINITE, NO_HESSIAN)
         return direction(H, g)
 
     return checked

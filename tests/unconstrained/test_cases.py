@@ -13,6 +13,8 @@ from optlib import Status, minimize, problems, unconstrained
 # The first two converge linearly, at a rate that depends on the units of x.
 LINEAR = ["steepest_descent", "coordinate_descent"]
 FAST = ["newton", "conjugate_gradient", "partan", "dfp", "bfgs", "broyden", "lbfgs"]
+SEARCHING = [*LINEAR, *FAST, "newton_cg"]
+FAST += ["newton_cg", "trust_region"]
 WITH_GRADIENTS = [*LINEAR, *FAST]
 GUARDED = [*WITH_GRADIENTS, "nelder_mead"]
 # These may fail on a hard problem, but must not claim otherwise.
@@ -163,7 +165,7 @@ def test_the_best_point_is_kept_at_a_kink(method, given):
     assert abs(result.x[0]) < 1e-5 and result.fun <= result.history.fun.min()
 
 
-@each(GUARDED)
+@each([*SEARCHING, "nelder_mead"])
 @with_and_without_jac
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
 def test_a_plane_is_unbounded_quickly(method, given, unit):
@@ -274,7 +276,7 @@ def test_a_gradient_of_the_wrong_length_is_named(method):
         run(method, BOWL.fun, [5, -3], jac=lambda x: np.ones(3))
 
 
-@each(WITH_GRADIENTS)
+@each(SEARCHING)
 def test_a_name_in_place_of_a_search_is_named(method):
     with pytest.raises(TypeError, match="search is 'wolfe'; expected a function"):
         run(method, BOWL.fun, [5, -3], search="wolfe")

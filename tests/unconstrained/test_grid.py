@@ -47,6 +47,14 @@ METHODS = {
     "Broyden": ("broyden", {}),
     "L-BFGS": ("lbfgs", {}),
     "subspace Newton": ("subspace_newton", {}),
+    **{
+        f"trust region, {kind}": (
+            "trust_region",
+            {"step": getattr(unconstrained, f"{kind}_step")},
+        )
+        for kind in ("exact", "dogleg", "steihaug")
+    },
+    "Newton-CG": ("newton_cg", {}),
     "Nelder-Mead": ("nelder_mead", {}),
 }
 # Their rate depends on the condition number, which is 2508 on Rosenbrock's function.

@@ -1,0 +1,81 @@
+"""Model predictive control: plan, apply the first input, and plan again."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from optlib.core import Result, Status
+from optlib.core._arrays import Vector
+from optlib.core._checks import as_count, as_vector, check_callable
+from optlib.core._counted import Function
+from optlib.core._method import solves_with
+
+
+def receding_horizon(
+    plan: Function, plant: Function, x: Vector
+) -> Iterator[tuple[Result, Vector]]:
+    """Yield each plan, and the state that its first input leads to."""
+    while (best := plan(x)).success:  # 1. Plan from here.
+        u = best.details["inputs"][0]  # 2. Keep only the first input.
+        x = plant(x, u)  # 3. Apply it, and measure.
+        yield best, x
+    yield best, x  # No plan was found, so nothing is applied.
+
+
+@solves_with(receding_horizon)
+def predictive_control(plan: Function, plant: Function, x0: Any, steps: int) -> Result:
+    """Simulate the closed loop of a controller that solves a problem at every step.
+
+    Parameters
+    ----------
+    plan : callable
+        ``plan(x)`` returns the `Result` of `bounded_control`, `regulator` or `shooting`
+        from the state x.
+    plant : callable
+        ``plant(x, u)`` is the state that really follows. It may differ from the model.
+    x0 : array_like
+        The first state.
+    steps : int
+        How many inputs to apply.
+
+    Returns
+    -------
+    Result
+        Success means that every plan succeeded, and not that the closed loop is
+        optimal. The first plan that fails ends the run, and gives it its status. `x`
+        holds the inputs applied, end to end, and `fun` is the cost of the last plan.
+        `details` has the ``"inputs"``, the ``"states"`` and all the ``"plans"``.
+
+    Examples
+    --------
+    >>> from optlib.control import bounded_control
+    >>> def plan(x):
+    ...     return bounded_control(1, 1, 1, 1, x, horizon=3, lower=-5)
+    >>> predictive_control(plan, lambda x, u: x + u, 20, 3).details["states"].T.round(6)
+    array([[20., 15., 10.,  5.]])
+    """
+    check_callable("plan", plan)
+    check_callable("plant", plant)
+    start, steps = as_vector("x0", x0), as_count("steps", steps, 1)
+
+    def checked(x: Vector, u: Vector) -> Vector:
+        return as_vector("plant(x, u)", plant(x.copy(), u.copy()), x.size)
+
+    run = [*islice(receding_horizon(lambda x: plan(x.copy()), checked, start), steps)]
+    plans = [best for best, _ in run]
+    inputs = np.array([best.details["inputs"][0] for best in plans if best.success])
+    states = np.array([start, *(x for best, x in run if best.success)])
+    last, message = plans[-1], "Every plan was solved and checked."
+    if last.status is not Status.CONVERGED:
+        message = f"The plan at step {len(inputs)} failed. {last.message}"
+    return Result(
+        x=inputs.flatten(),
+        fun=last.fun,
+        status=last.status,
+        message=message,
+        method="predictive_control",
+        nit=len(inputs),
+        details={"inputs": inputs, "states": states, "plans": plans},
+    )
