@@ -46,6 +46,14 @@ parts:
       - file: book/convex/cutting-planes
       - file: book/convex/interior-point
       - file: book/convex/optimal-control
+  - caption: VI. Beyond the notes
+    numbered: true
+    chapters:
+      - file: book/beyond/trust-regions
+      - file: book/beyond/automatic-differentiation
+      - file: book/beyond/momentum
+      - file: book/beyond/proximal-methods
+      - file: book/beyond/predictive-control
   - caption: Appendices
     chapters:
       - file: book/appendix/own-problem

@@ -19,7 +19,7 @@ def test_the_contents_list_every_page():
     found = (ROOT / "book").rglob("*.md")
     written = {path for path in found if ".ipynb_checkpoints" not in path.parts}
     assert written == {ROOT / f"{name}.md" for name in pages()}
-    assert len(chapters()) == 26
+    assert len(chapters()) == 31
 
 
 @pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)

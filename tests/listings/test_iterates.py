@@ -280,6 +280,79 @@ def test_projected_lbfgs():
     same(pasted.projected_steps(f, ZERO, -0.6, 0.3, 1 / np.linalg.norm(5 * B)), ours)
 
 
+def test_trust_regions():
+    pasted, W = paste("trust-regions"), Q - 5 * np.eye(4)
+    for name in ["cauchy_step", "dogleg_step", "exact_step", "steihaug_step"]:
+        for H, radius in itertools.product([Q, W], [0.05, 0.2, 9]):
+            ours = getattr(unconstrained, name)(H, B, radius)
+            assert_allclose(getattr(pasted, name)(H, B, radius), ours)
+    same(run(minimizer(pasted.trust_steps)), run(unconstrained.trust_region, radius=1))
+    same(run(minimizer(pasted.newton_cg_steps)), run(unconstrained.newton_cg))
+
+
+def test_both_modes_of_differentiation():
+    pasted, fun = paste("automatic-differentiation"), QUARTIC.fun
+    tape = calculus.record(fun, [2, 3])
+    adjoints = pasted.sweep_back(tape, len(tape) - 1)
+    assert [adjoints[0], adjoints[1]] == calculus.autodiff(fun)([2, 3]).tolist()
+    slopes = lambda a, b, y: b, lambda a, b, y: a
+    ours = calculus.autodiff(np.prod, mode="forward")([2, 3])
+    assert pasted.push_forward(np.multiply, slopes, [2, 3], [1, None]) == (6, ours[0])
+
+
+def test_momentum_and_samples():
+    pasted, fixed = paste("momentum"), {"rate": 0.004, "momentum": 0.5, "maxiter": 9}
+    for name, steps in [
+        ("heavy_ball", pasted.heavy_ball_steps),
+        ("nesterov", pasted.nesterov_steps),
+    ]:
+        same(run(minimizer(steps), **fixed), run(getattr(unconstrained, name), **fixed))
+    drawn = []
+
+    def gradient(x, rows):
+        drawn.append(rows)
+        return (M[rows] @ x - 1) @ M[rows] / rows.size
+
+    given = {"batch_jac": gradient, "terms": 8, "batch": 8, "rate": 0.1, "maxiter": 9}
+    for name, steps in [
+        ("stochastic_gradient", pasted.sgd_steps),
+        ("adam", pasted.adam_steps),
+    ]:
+        drawn.clear()
+        ours = getattr(unconstrained, name)(
+            lambda x: np.sum((M @ x - 1) ** 2), ZERO, **given
+        )
+        same(steps(gradient, ZERO, drawn.copy(), lambda k: 0.1), ours)
+
+
+def test_proximal_methods():
+    pasted, b = paste("proximal-methods"), np.arange(8.0)
+    given = lambda x: (M @ x - b) @ M, pasted.soft_threshold, ZERO
+    for method in ("ista", "fista"):
+        rate, fast = 1 / np.linalg.norm(M, 2) ** 2, method == "fista"
+        ours = convex.lasso(M, b, 1, method=method)
+        same(pasted.proximal_steps(*given, rate, fast=fast), ours)
+    assert_allclose(pasted.lasso_bounds(M, b, 1, ours.x), [ours.fun, ours.bound])
+    for name, arguments in [
+        ("subgradient_steps", (np.sign, B, 0.3)),
+        ("admm_steps", (M, b, G, convex.soft_threshold, 2)),
+    ]:
+        mine, ours = (first(getattr(h, name)(*arguments), 9) for h in (pasted, convex))
+        assert_allclose(mine, ours)
+
+
+def test_the_receding_horizon():
+    given = partial(control.bounded_control, 1, 1, 1, 1, horizon=2, lower=-2), np.add
+    pasted = paste("predictive-control")
+    mine = [
+        x
+        for _, x in itertools.islice(pasted.receding_horizon(*given, np.array([7])), 5)
+    ]
+    assert_allclose(
+        mine, control.predictive_control(*given, 7, 5).details["states"][1:]
+    )
+
+
 def test_projections():
     pasted, E, z = paste("inequality"), ELLIPSE.ellipsoid, np.array([3.0, 2.0])
     same(pasted.nearest_point_steps(E, z), sets.nearest_point(E, z))
