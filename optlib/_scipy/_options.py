@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import sys
 from collections.abc import Mapping
 from functools import partial
 from types import SimpleNamespace
@@ -51,6 +52,8 @@ def respelled(
     """The options of `minimize`, in the terms of a method that takes `own`."""
     ours = {name: value for name, value in given.items() if name in own}
     theirs = {k: v for k, v in given.items() if k not in own and v is not None}
+    if ours.get("maxiter") == math.inf:
+        ours["maxiter"] = sys.maxsize
     for name in theirs.keys() & {"maxfev", "maxfun"}:
         if (limit := theirs.pop(name)) != math.inf:
             budget.limit = min(budget.limit, as_count(name, limit, least=1))

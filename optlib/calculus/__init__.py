@@ -1,6 +1,6 @@
 """Derivatives, definiteness and the conditions for a minimum."""
 
-from optlib.calculus._autodiff import autodiff, hessian_product, record
+from optlib.calculus._autodiff import autodiff, hessian_product, record, sweep_back
 from optlib.calculus._check import DerivativeCheck, check_derivatives
 from optlib.calculus._classify import (
     Classification,
@@ -14,6 +14,7 @@ __all__ = [
     "autodiff",
     "hessian_product",
     "record",
+    "sweep_back",
     "Classification",
     "DerivativeCheck",
     "check_derivatives",

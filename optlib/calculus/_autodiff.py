@@ -60,7 +60,16 @@ class Node(Traced):
 
 
 def sweep_back(tape: list[Any], output: int) -> dict[int, Any]:
-    """The derivative of the line `output` by each line that it depends on."""
+    """The derivative of the line `output` by each line that it depends on.
+
+    The `tape` comes from `record`. Its first lines are the variables.
+
+    Examples
+    --------
+    >>> adjoints = sweep_back(record(lambda x: x[0] * x[1], [2, 3]), 2)
+    >>> print(adjoints[0], adjoints[1])
+    3.0 2.0
+    """
     adjoints = {output: 1.0}  # 1. Start at the end.
     for i in range(output, -1, -1):
         if i in adjoints:
@@ -69,7 +78,6 @@ def sweep_back(tape: list[Any], output: int) -> dict[int, Any]:
     return adjoints
 
 
-@solves_with(sweep_back)
 def record(fun: Function, x: Any) -> list[Entry]:
     """The tape of ``fun(x)``: a line for each variable, and one for each operation.
 

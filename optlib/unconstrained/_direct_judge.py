@@ -73,14 +73,18 @@ def _by_values(
     x = as_vector("x0", x0)
     check_size("the length of x0", x.size, MAX_VARIABLES, "use bfgs or l-bfgs")
     options = {k: v for k, v in steps.keywords.items() if k in _KEPT and v is not None}
-    lower, upper = as_bounds(steps.keywords.get("bounds"), x.size)
-    box = as_box(Constraints(lower=lower, upper=upper), x)
+    box = None
+    if (bounds := steps.keywords.get("bounds")) is not None:
+        lower, upper = as_bounds(bounds, x.size)
+        box = as_box(Constraints(lower=lower, upper=upper), x)
     f, x = boxed(box, fun, x, jac, hess)
     tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), LEAST_TOL)
     # A move costs one or two values of f, where a gradient would cost n.
     limit = 2 * default_maxiter(x.size**2)
-    restart = partial(steps.func, f, tol=tol, **options)
     judge = ValueJudge(f, x, tol, gtol, box, options.get("xatol", 0.0))
+    if "xatol" in options:  # A simplex that wide has already stopped short once.
+        options["xatol"] /= WIDTHS
+    restart = partial(steps.func, f, tol=tol, **options)
     return Run(steps(f, x, tol), judge, limit, restart, default_restarts(steps))
 
 
@@ -122,10 +126,10 @@ class ValueJudge(SmoothJudge):
         if stop.status is not Status.STALLED:
             return best, stop
         allowed = self._xatol / largest(np.maximum(np.abs(best.x), self.f.size))
-        distance = max(WIDTHS * self._width, min(WIDTHS * allowed, LOOSEST))
+        distance = max(WIDTHS * self._width, min(allowed, LOOSEST))
         self.tol = Tolerances(*np.maximum(distance, self.tolerances[:3]))
         found = self.examine(best.x, final=True)
-        radius = distance * found.model.size
+        radius = max(distance, min(WIDTHS * allowed, LOOSEST)) * found.model.size
         ruling = self._ruling(found, radius, stop)
         if ruling.status is not Status.CONVERGED:
             return best, ruling

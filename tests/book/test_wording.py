@@ -81,3 +81,8 @@ def test_an_entry_leads_to_a_section_that_uses_its_name():
         if not section or flat(main or name) not in flat(section[1]):
             astray.append(name)
     assert astray == []
+
+
+@each_chapter
+def test_no_line_of_prose_begins_as_a_comment_and_vanishes(path):
+    assert not re.findall(r"^%.*", prose(path), re.M)

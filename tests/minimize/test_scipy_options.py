@@ -91,9 +91,16 @@ def test_the_simplex_ends_within_xatol_and_fatol(xatol, fatol):
     within = np.abs(simplices - simplices[:, :1]).max(axis=(1, 2)) <= xatol
     within &= np.ptp(values, axis=1) <= fatol
     ends = [k - 1 for k in result.history.restarts] + [result.nit]
-    assert result.success and np.flatnonzero(within).tolist() == ends
+    assert result.success and within.argmax() == ends[0] and within[ends].all()
     assert np.array_equal(result.final_simplex[0], simplices[-1])
-    assert_allclose(result.x, 1000, atol=100 * xatol + 1e-7)
+    assert_allclose(result.x, 1000, atol=2 * xatol + 1e-7, rtol=0)
+
+
+def test_a_loose_simplex_that_stops_short_is_restarted_more_tightly():
+    given = {"x0": [1.3, 0.7, 0.8, 1.9, 1.2], "maxiter": np.inf}
+    loose = run("Nelder-Mead", xatol=1e-2, fatol=1e-2, **given)
+    assert loose.success and loose.history.restarts
+    assert_allclose(loose.x, 1, atol=1e-2)
 
 
 def test_plain_nelder_mead_takes_scipys_steps():
