@@ -126,8 +126,9 @@ class ValueJudge(SmoothJudge):
         if stop.status is not Status.STALLED:
             return best, stop
         allowed = self._xatol / largest(np.maximum(np.abs(best.x), self.f.size))
-        distance = max(WIDTHS * self._width, min(allowed, LOOSEST))
-        self.tol = Tolerances(*np.maximum(distance, self.tolerances[:3]))
+        distance, eased = WIDTHS * self._width, min(allowed, LOOSEST)
+        least = np.maximum(self.tolerances[:3], [eased, eased, 0.0])
+        self.tol = Tolerances(*np.maximum(distance, least))
         found = self.examine(best.x, final=True)
         radius = max(distance, min(WIDTHS * allowed, LOOSEST)) * found.model.size
         ruling = self._ruling(found, radius, stop)

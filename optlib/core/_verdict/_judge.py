@@ -41,6 +41,9 @@ RECORD = 0.99
 SAME_VIOLATION = 1e-7
 # After a failure the residual must fall in proportion, but by no more than this factor.
 LONGEST_WAIT = 1e-4
+# A large problem's examination can cost as much as its run, so a near miss is dear.
+# There the residual must fall this many times further.
+OVERSHOOT = 10
 # Values of f within this relative distance differ only in their last bits.
 LAST_BITS = 8 * EPS
 
@@ -254,6 +257,8 @@ class SmoothJudge(Judge):
             if found.excess
             else 0.5
         )
+        if not isinstance(found.model, DenseModel):
+            share /= OVERSHOOT
         self._wait_for = point.optimality * max(share, LONGEST_WAIT)
         return None
 
