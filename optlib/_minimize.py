@@ -162,7 +162,8 @@ def minimize(
     watcher = budget.watching(told_the_value(callback, value, state=state))
     if watcher is not callback:
         fun, keywords["callback"] = budget, watcher
-    result = solver(fun, x0, *[limits] * ("constraints" in own), **keywords)
+    problem = (fun, x0, limits) if "constraints" in own else (fun, x0)
+    result = solver(*problem, **keywords)
     if budget.calls:
         result = dataclasses.replace(result, nfev=budget.calls)
     if display:

@@ -131,7 +131,8 @@ def _data(x: Any, y: Any, sigma: Any, check: bool, nan_policy: Any) -> tuple[Any
         numbers = np.atleast_1d(as_real("xdata", x))
         x = numbers if isinstance(x, list | tuple | range | np.ndarray) else x
     if choose("nan_policy", nan_policy or "raise", ("raise", "omit")) == "omit":
-        as_vector("xdata's last axis", np.zeros(numbers.shape[-1]), y.size)
+        if numbers.shape[-1] != y.size:
+            raise ValueError(f"to omit points, expected xdata with {y.size} columns")
         keep = ~np.isnan(np.vstack([numbers.reshape(-1, y.size), y])).any(axis=0)
         x = numbers = numbers[..., keep]
         y = as_vector("ydata without its NaNs", y[keep], finite=False)
@@ -157,15 +158,15 @@ def _parameters(f: Function, p0: Any, bounds: Any) -> tuple[list[str], Vector]:
         raise ValueError("f does not name its parameters; expected p0, to count them")
     if p0 is None:
         lower, upper = as_sides(bounds, len(names))
-        ends = (
-            np.where(np.isinf(lower), upper - 2, lower),
-            np.where(np.isinf(upper), lower + 2, upper),
-        )
-        p0 = np.where(
-            np.isinf(lower) & np.isinf(upper), 1.0, np.nan_to_num(ends).mean(axis=0)
-        )
+        p0 = [*map(_inside, lower.tolist(), upper.tolist())]
     start = as_vector("p0", p0)
     return [*names, *(f"p[{i}]" for i in range(len(names), start.size))], start
+
+
+def _inside(lower: float, upper: float) -> float:
+    if lower == -np.inf:
+        return 1.0 if upper == np.inf else upper - 1
+    return lower + 1 if upper == np.inf else (lower + upper) / 2
 
 
 def _weighing(sigma: Vector, m: int) -> Function:
@@ -183,7 +184,10 @@ def _idle(fit: Result) -> Vector:
     """Marks the parameters that have no effect where this run has ended."""
     J = fit.details.get("jacobian", np.full((1, fit.x.size), np.nan))
     effect = np.abs(J).max(axis=0) * np.maximum(np.abs(fit.x), 1.0)
-    return effect <= NO_EFFECT * norm(fit.details["residuals"])
+    # A parameter that presses on a bound has an effect, however small its unit is.
+    return (effect <= NO_EFFECT * norm(fit.details["residuals"])) & (
+        fit.active_mask == 0
+    )
 
 
 def _no_fit(names: list[str], unmoved: Result, fit: Result) -> RuntimeError:

@@ -180,3 +180,12 @@ def test_x_scale_shapes_the_first_step(scale):
         np.reciprocal(scale, dtype=float)
     )
     assert np.abs(step).argmax() == np.argmax(scale)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
+def test_a_parameter_on_its_bound_is_not_idle_in_any_units(unit):
+    y = unit * (2 * T - 1)
+    popt, _ = curve_fit(
+        lambda t, a, b: a * t + b, T, y, [unit, unit], bounds=(0, np.inf)
+    )
+    assert_allclose(popt, [y @ T / (T @ T), 0])
