@@ -1,6 +1,7 @@
 """The table of traps and singular minimizers. `python -m benchmarks traps` runs all."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -115,3 +116,19 @@ def test_a_tail_that_shows_only_beside_a_constraint_is_seen(edge):
                 case.fun, [edge, 0], Constraints(**limits), jac=case.jac, to=far
             )
             assert not result.success
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_plateau_beside_a_pole_is_no_minimizer(seed):
+    """In rotated variables, the pole at p₂ = 0 spoils the measurement of every axis."""
+    (case,) = (case for case in TRAPS if case.name == "parameter without effect")
+
+    @minimizer
+    def leap(f, x, *, to):
+        yield to
+
+    for height, scale in itertools.product([-6e3, 6e3, 1e5], [1e-3, 1e-2, 0.1, 0.5]):
+        moved = twin(
+            replace(case, point=[height, scale, case.point[2]]), "rotated", seed
+        )
+        assert not leap(moved.fun, moved.start, jac=moved.jac, to=moved.point).success

@@ -56,6 +56,9 @@ class Probe:
         if walker.off_constraints:
             return Finding.NOT_SMOOTH
         blind = self.F.is_blind(walker.first_rise, self._open_ended)
+        # Beside a pole no curvature is confirmed, and then any of them rises along each
+        # walk, and hides a direction that is truly flat.
+        blind |= walker.off_domain and self.doubtful and not self.F.is_zero
         self.doubtful = (self.doubtful or blind) and not self.F.is_spent()
         return Finding.UNDECIDED if blind else finding
 

@@ -87,7 +87,7 @@ class ReducedFunction:
         self.noise = model.noise_at(z, value, move)
         self._error += min(model.grain, CLEAR**2 * self.noise or math.inf)
         self._error += LOOSE / EXACT * model.constraint_noise
-        self._is_zero = abs(value) <= AS_GOOD_AS_ZERO * self.margin(0.0)
+        self.is_zero = abs(value) <= AS_GOOD_AS_ZERO * self.margin(0.0)
 
     def __call__(self, z: Vector) -> Sample:
         if (found := project(self.model, z)) is None:
@@ -113,7 +113,7 @@ class ReducedFunction:
     def clear(self, t: float) -> float:
         """A rise that is beyond doubt, at the relative distance t."""
         # With f at zero, every rounding in a direction would show as a rise.
-        tilt = self._is_zero * EPS * self.model.terms * t * t
+        tilt = self.is_zero * EPS * self.model.terms * t * t
         return CLEAR * (self.margin(t) + tilt)
 
     def is_spent(self) -> bool:

@@ -56,8 +56,9 @@ class Walker:
         self.first: Sample | None = None
         self.lower: Sample | None = None
         #: At the first stops: the largest rise, and whether some walk could not regain
-        #: the floor of the valley, or the constraints.
+        #: the floor of the valley, or the constraints, or has left the domain of f.
         self.first_rise, self.off_floor, self.off_constraints = 0.0, False, False
+        self.off_domain = False
 
     def look_inward(self, v: Vector) -> float:
         """The distance at which to start. On the way in, note any hump around x.
@@ -113,6 +114,7 @@ class Walker:
             blocked = model.length(sample.z - last.z) < BLOCKED * t
             if blocked or sample.value == math.inf:
                 self.off_constraints |= first and not sample.converged
+                self.off_domain |= first and sample.value == math.inf
                 return End(0.0) if first else End()
             if (before := rise) > clear:
                 if t > FAR and F.is_spent():
