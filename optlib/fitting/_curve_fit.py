@@ -186,7 +186,7 @@ def _idle(fit: Result) -> Vector:
     effect = np.abs(J).max(axis=0) * np.maximum(np.abs(fit.x), 1.0)
     # A parameter that presses on a bound has an effect, however small its unit is.
     return (effect <= NO_EFFECT * norm(fit.details["residuals"])) & (
-        fit.active_mask == 0
+        fit["active_mask"] == 0
     )
 
 
