@@ -24,7 +24,7 @@ def test_a_file_is_credited_and_reads_as_pandas_reads_it(path):
 
 def test_the_weeks_of_the_co2_record_are_as_the_chapters_count_them():
     dates = pd.to_datetime(
-        problems.measured("co2")["date"].astype(int), format="%Y%m%d"
+        problems.measured("co2")["date"].astype(int).astype(str), format="%Y%m%d"
     )
     days = (dates - pd.Timestamp("1958-01-01")).days
     assert days.tolist() == list(range(87, 87 + 7 * 2284, 7))
