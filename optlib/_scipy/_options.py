@@ -20,6 +20,8 @@ from optlib.linesearch import wolfe
 
 # SciPy's own steps, which ask for nothing.
 DEFAULT_EPS = (1e-8, FORWARD_STEP)
+# Its Wolfe constants, for a call that gives only one of the two.
+DEFAULT_C1, DEFAULT_C2, DEFAULT_C2_OF_CG = 1e-4, 0.9, 0.4
 
 
 class Budget:
@@ -62,7 +64,8 @@ def respelled(
     if "initial_trust_radius" in theirs and "radius" in own:
         ours.setdefault("radius", theirs.pop("initial_trust_radius"))
     if theirs.keys() & {"c1", "c2"} and "search" in own - ours.keys():
-        c1, c2 = theirs.pop("c1", 1e-4), theirs.pop("c2", 0.4 if "beta" in own else 0.9)
+        c1 = theirs.pop("c1", DEFAULT_C1)
+        c2 = theirs.pop("c2", DEFAULT_C2_OF_CG if "beta" in own else DEFAULT_C2)
         if not 0 < c1 < c2 < 1:
             raise ValueError(f"c1 is {c1!r} and c2 is {c2!r}; expected 0 < c1 < c2 < 1")
         ours["search"] = partial(wolfe, decrease=c1, curvature=c2)
@@ -86,9 +89,11 @@ def told_the_value(callback: Any, fun: Function, *, state: bool = False) -> Any:
     SciPy's newer form has one parameter, named `intermediate_result`. One that is
     written for trust-constr takes x and a `state`, and returns True to stop.
     """
+    if callback is None:
+        return None
     try:
         parameters = inspect.signature(callback).parameters
-    except (TypeError, ValueError):  # None, and some built-in functions.
+    except (TypeError, ValueError):  # Some built-in functions have no signature.
         return callback
     newer, nit = list(parameters) == ["intermediate_result"], 0
 

@@ -115,12 +115,12 @@ class KuhnTuckerJudge(SmoothJudge):
         return self._infeasible(best) or (best, stop)
 
     def final_gradient(self, point: Iterate) -> Vector | None:
-        active = (self._now if point is self._now.point else self._best).active
+        active = self._active_at(point)
         return active.at.gradient if active else None
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
         fields = super().report(point, stop)
-        active = (self._now if point is self._now.point else self._best).active
+        active = self._active_at(point)
         if active is None:
             return fields
         model = self.found.model if self.found else None
@@ -130,6 +130,10 @@ class KuhnTuckerJudge(SmoothJudge):
             residuals = active.residuals()
         fields |= {"multipliers": active.multipliers, "kuhn_tucker": residuals}
         return fields | {"optimality": residuals.largest}
+
+    def _active_at(self, point: Iterate) -> ActiveSet | None:
+        """At the point that a run returns, which is its latest or its best."""
+        return (self._now if point is self._now.point else self._best).active
 
     def _visit(self, point: Iterate) -> _Visit:
         """Measure `point`, and fill in its value and its largest residual."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optlib.core import Result, Status
+from optlib.core import Result
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_count, as_vector, check_callable
 from optlib.core._counted import Function
@@ -68,7 +68,7 @@ def predictive_control(plan: Function, plant: Function, x0: Any, steps: int) -> 
     inputs = np.array([best.details["inputs"][0] for best in plans if best.success])
     states = np.array([start, *(x for best, x in run if best.success)])
     last, message = plans[-1], "Every plan was solved and checked."
-    if last.status is not Status.CONVERGED:
+    if not last.success:
         message = f"The plan at step {len(inputs)} failed. {last.message}"
     return Result(
         x=inputs.flatten(),

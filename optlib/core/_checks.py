@@ -224,9 +224,11 @@ def as_pair(answer: Any) -> tuple[Any, Any]:
 
 
 def with_args(function: Any, args: Any) -> Any:
-    """`function` of x alone. Anything but a function passes through unchanged."""
+    """`function`, with `args` last. Anything else passes through unchanged."""
     args = args if isinstance(args, tuple) else (args,)
-    return (lambda x: function(x, *args)) if args and callable(function) else function
+    if not (args and callable(function)):
+        return function
+    return lambda *own: function(*own, *args)
 
 
 def as_derivative(name: str, given: Any, args: Any = ()) -> Any:

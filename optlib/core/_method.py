@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from optlib.core._arrays import Vector
-from optlib.core._checks import as_vector, check_callable, unknown
+from optlib.core._checks import as_vector, check_callable, unknown, with_args
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Run, Stop, drive
 from optlib.core._history import Iterate
@@ -145,8 +145,7 @@ def hess_or_products(hess: Any, hessp: Function | None, args: Any = ()) -> Any:
     if hess is not None or hessp is None:
         return hess
     check_callable("hessp", hessp)
-    args = args if isinstance(args, tuple) else (args,)
-    return Products(lambda x, v: hessp(x, v, *args))
+    return Products(with_args(hessp, args))
 
 
 def smooth_run(steps: Steps, judge: SmoothJudge) -> Run:

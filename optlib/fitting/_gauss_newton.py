@@ -201,7 +201,7 @@ def levenberg_marquardt(
             p = system.solve(model.r, delta)  # (JᵀJ + δD²) p = −Jᵀr.
             length = system.length(p)
             if r.box:
-                p = system.solve_within(r.box.lower - x, r.box.upper - x, delta)
+                p = system.within(p, r.box.lower - x, r.box.upper - x, delta)
             give_up_if_tiny(model, p)
             promised = model.decrease(p)
             if bend and r.decrease(model, p) < 0.75 * promised:

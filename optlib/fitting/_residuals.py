@@ -34,6 +34,8 @@ from optlib.core._differences import (
 from optlib.core._objective import non_finite
 
 MAX_CUTOFF = 1e-5
+# The relative room that a test of the Jacobian needs: its steps, and some to spare.
+ROOM_TO_TEST = 10 * EXTRAPOLATED_STEP
 
 MAX_PARAMETERS = 2000
 MAX_WITHOUT_JACOBIAN = 500
@@ -116,10 +118,10 @@ class DampedSystem:
     def solve(self, r: Vector, delta: float) -> Vector:
         return -(r @ self._U * self._s / (self._s**2 + delta)) @ self._Vt / self.D
 
-    def solve_within(self, lower: Vector, upper: Vector, delta: float) -> Vector:
-        """The step for this δ, subject to lower ≤ p ≤ upper."""
+    def within(self, p: Vector, lower: Vector, upper: Vector, delta: float) -> Vector:
+        """The step p for this δ, or else the best one with lower ≤ p ≤ upper."""
         model = self.model
-        p = self.solve(model.r, delta) * (model.lengths > 0)
+        p = p * (model.lengths > 0)
         if ((lower <= p) & (p <= upper)).all():
             return p
         U, s, Vt = model.svd
@@ -258,7 +260,7 @@ class Residuals:
         if self._jacobian is None:
             return False
         d, J, zero = size * generic_direction(x.size), self._jacobian(x), np.zeros(1)
-        box, far = self.box, 10 * EXTRAPOLATED_STEP
+        box, far = self.box, ROOM_TO_TEST
         ends: Limits = None, None
         if box and (np.minimum(x - box.lower, box.upper - x) < far * size).any():
             d = (beside(x, far * size, box.lower, box.upper) - x) / far

@@ -58,8 +58,8 @@ def penalized(f: Objective, x: Vector, radius: Vector) -> Objective:
     """f, continued beyond its bounds by a slope that is steeper than any around x."""
     if f.lower is None:
         return f
-    changes = np.array([f.sample(x + d) - f(x) for d in np.diag(radius)])
-    changes = np.append(changes, [f.sample(x - d) - f(x) for d in np.diag(radius)])
+    moves = np.vstack([np.diag(radius), -np.diag(radius)])
+    changes = np.array([f.sample(x + d) - f(x) for d in moves])
     steep = STEEPER * largest(changes[np.isfinite(changes)]) / radius
     return Objective(
         lambda z: f.sample(z) + steep @ abs(z - z.clip(f.lower, f.upper)), x

@@ -164,9 +164,12 @@ def nelder_mead(
     yield (first := next(points))
     for point in points:
         yield point
-        small = xatol is None and _has_collapsed(point, f.size, tol, first.fun)
-        if xatol is not None or (small and fatol is not None):
-            small = _is_within(point, f.size, math.inf if small else xatol, spread)
+        if xatol is not None:
+            small = _is_within(point, f.size, xatol, spread)
+        else:
+            small = _has_collapsed(point, f.size, tol, first.fun)
+            if small and fatol is not None:
+                small = _is_within(point, f.size, math.inf, spread)
         if small:
             raise Stop(
                 Status.STALLED, "The simplex has collapsed short of a minimizer."
@@ -190,7 +193,7 @@ def _inside(point: Iterate, f: Objective) -> Iterate:
     return Iterate(x, point.fun, **point.notes | {"simplex": X})
 
 
-def _is_within(point: Iterate, size: Vector, xatol: Any, fatol: float) -> bool:
+def _is_within(point: Iterate, size: Vector, xatol: float, fatol: float) -> bool:
     """Whether vertices and values agree as asked, or else the vertices to rounding."""
     gaps = np.abs(point.notes["simplex"] - point.x)
     if (gaps <= LEAST_TOL * np.maximum(np.abs(point.x), size)).all():

@@ -131,9 +131,10 @@ def steihaug_step(H: Any, g: Vector, radius: float, *, eta: float = 0.01) -> Vec
         if np.linalg.norm(r) <= eta * np.linalg.norm(g):  # 1. Close to Newton's step.
             break
         Hd = H @ d
-        if not d @ Hd > 0 and radius == np.inf:
+        curvature = d @ Hd
+        if not curvature > 0 and radius == np.inf:
             return p if p.any() else d  # With no edge to go to, stop here.
-        a = r @ r / (d @ Hd) if d @ Hd > 0 else 0
+        a = r @ r / curvature if curvature > 0 else 0
         if a == 0 or np.linalg.norm(p + a * d) >= radius:  # 2. Go to the edge.
             return to_boundary(p, d, radius)
         p, r, r_old = p + a * d, r - a * Hd, r  # 3. A step of conjugate gradients.

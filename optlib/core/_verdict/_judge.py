@@ -43,7 +43,7 @@ SAME_VIOLATION = 1e-7
 LONGEST_WAIT = 1e-4
 # A large problem's examination can cost as much as its run, so a near miss is dear.
 # There the residual must fall this many times further.
-OVERSHOOT = 10
+FURTHER_IF_LARGE = 10
 # Values of f within this relative distance differ only in their last bits.
 LAST_BITS = 8 * EPS
 
@@ -258,7 +258,7 @@ class SmoothJudge(Judge):
             else 0.5
         )
         if not isinstance(found.model, DenseModel):
-            share /= OVERSHOOT
+            share /= FURTHER_IF_LARGE
         self._wait_for = point.optimality * max(share, LONGEST_WAIT)
         return None
 
