@@ -46,6 +46,7 @@ sphinx:
   config:
     include_patterns: ["book/**"]
     language: en
+    numfig_format: {figure: "Figure %s"}
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_merge_streams: true

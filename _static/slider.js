@@ -1,31 +1,82 @@
-// Steps each stored slider through the frames that optlib.plot.slider wrote.
+// Steps each stored slider through the frames that optlib/plot/_stored.py wrote.
 "use strict";
 
 function connectSlider(root) {
-  const { texts, frames } = JSON.parse(root.querySelector("script").textContent);
+  const data = JSON.parse(root.querySelector("script").textContent);
+  const { texts, frames, scenery, scenes, point, pens, start: position } = data;
+  const picture = root.querySelector(".optlib-picture");
   const inputs = [...root.querySelectorAll("input")];
-  const values = root.querySelectorAll(".optlib-value");
-  const overlay = root.querySelector(".optlib-picture").lastElementChild;
+  const firstBackground = picture.querySelector("img").src;
+
+  // Frames and scenes are stored with the last of their knobs varying fastest.
+  const indexBy = (knobs) => knobs.reduce((sum, i) => sum * texts[i].length + position[i], 0);
+  const scene = () => scenes[indexBy(scenery)];
+  const [label, place] = root.querySelector(".optlib-point")?.children ?? [];
+  const placeRing = label && connectPoint(picture, label.textContent, () => scene().grid, (indices) => {
+    position.splice(point, 2, ...indices);
+    update();
+  });
 
   function update() {
-    // Frames are stored with the last parameter varying fastest.
-    let index = 0;
-    inputs.forEach((input, i) => {
-      const text = texts[i][input.valueAsNumber];
-      values[i].textContent = text;
-      input.setAttribute("aria-valuetext", text);
-      index = index * texts[i].length + input.valueAsNumber;
-    });
-    const [results, image] = frames[index];
-    root.querySelector(".optlib-results").textContent = results;
-    overlay.src = image;
+    let steps = Infinity;
+    for (const input of inputs) {
+      const knob = input.dataset.knob, i = input.valueAsNumber;
+      if (knob === "steps") steps = i;
+      else position[knob] = i;
+      input.ariaValueText = input.parentElement.nextElementSibling.textContent = texts[knob]?.[i] ?? i;
+    }
+    const [results, drawing] = frames[indexBy([...texts.keys()])];
+    const line = root.querySelector(".optlib-results");
+    if (line.textContent !== results) line.textContent = results;
+    const windows = [...picture.querySelectorAll(".optlib-layers")];
+    const copies = windows.length ? windows : [picture];
+    const background = scene().image ?? firstBackground;
+    for (const { children: [back, front] } of copies) {
+      if (back.src !== background) back.src = background;
+      if (!placeRing) front.src = drawing;
+    }
+    if (placeRing) {
+      const canvases = copies.map(canvasOf);
+      canvases.forEach((canvas) => drawLines(canvas, drawing, pens, steps));
+      place.textContent = `(${[point, point + 1].map((i) => texts[i][position[i]]).join(", ")})`;
+      placeRing(position.slice(point, point + 2), place.textContent, canvases);
+    }
   }
 
   // A readout as wide as its longest text keeps the track still under the finger.
-  const longest = Math.max(...texts.flat().map((text) => text.length));
-  root.style.setProperty("--optlib-readout", `${longest + 0.5}ch`);
+  const shown = inputs.flatMap((input) => texts[input.dataset.knob] ?? input.max);
+  root.style.setProperty("--optlib-readout", `${Math.max(0, ...shown.map((t) => t.length)) + 0.5}ch`);
   inputs.forEach((input) => input.addEventListener("input", update));
+  root.querySelectorAll(".optlib-play").forEach((button) => connectPlay(button, root, update));
+  picture.addEventListener("arranged", update);
   update();
+}
+
+// Only a press starts it, so nothing moves by itself. It stops at the last position.
+function connectPlay(button, root, update) {
+  const input = button.nextElementSibling;
+  let timer = null;
+
+  function setPlaying(playing) {
+    clearInterval(timer);
+    timer = playing ? setInterval(advance, button.dataset.pace) : null;
+    button.ariaPressed = playing;
+    // A screen reader should not be given every frame's results.
+    root.querySelector(".optlib-results").ariaLive = playing ? "off" : "polite";
+  }
+
+  function advance() {
+    input.stepUp();
+    if (input.value === input.max) setPlaying(false);
+    update();
+  }
+
+  button.addEventListener("click", () => {
+    if (timer === null && input.value === input.max) input.value = 0;
+    setPlaying(timer === null);
+    update();
+  });
+  input.addEventListener("input", () => setPlaying(false));
 }
 
 document.addEventListener("DOMContentLoaded", () => {

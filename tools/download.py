@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+from html import escape
 from typing import Any
 
 import nbformat
@@ -88,9 +89,15 @@ def _portable(output: Any, page: Page) -> list[Any]:
     picture = {"image/png": _png(layers), "text/plain": data["text/plain"]}
     parts = [_shown(picture, {"image/png": {"width": int(str(layers[0]["width"]))}})]
     if results := markup.select_one(".optlib-results"):
-        knobs = [" = ".join(knob.stripped_strings) for knob in markup("label")]
+        rows = markup.select(".optlib-knob")
+        knobs = [" = ".join(knob.stripped_strings) for knob in rows]
         line = f"{', '.join(knobs)}. {results.get_text()}"
         parts.append(_shown({"text/plain": f"{line}\n{STILL}"}))
+    if caption := markup.select_one(".optlib-caption"):
+        text = f"{page.figure_number(caption.get_text())} {caption.get_text()}"
+        parts.append(
+            _shown({"text/html": f"<p>{escape(text)}</p>", "text/plain": text})
+        )
     return parts
 
 

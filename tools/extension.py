@@ -19,6 +19,7 @@ from sphinx.config import Config
 
 from tools.download import folded_name, ordinary_notebook
 from tools.execution import fill_cache, kernel_environment, with_outputs
+from tools.figures import number_figures
 from tools.notebooks import is_notebook, library_digest
 from tools.plain_markdown import Page
 from tools.repository import repository_url, site_url
@@ -139,6 +140,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-before-read-docs", execute)
     app.connect("doctree-read", name_folded_cells)
     app.connect("doctree-read", join_solutions)
+    app.connect("doctree-read", number_figures)
     app.connect("autodoc-process-signature", name_defaults)
     # The theme makes its buttons, and its own copy of the notebook, at priority 501.
     app.connect("html-page-context", offer_notebook, priority=400)

@@ -39,6 +39,13 @@ class Page:
             raise LookupError(f"{label} has no number on {self.url}")
         return found.get_text().rstrip("# ")
 
+    def figure_number(self, caption: str) -> str:
+        """Such as "Figure 4.1", for the figure that has this caption."""
+        for figure in self.article.select("figure[id]"):
+            if caption in figure.select("figcaption")[0].get_text():
+                return self.number(str(figure["id"]))
+        raise LookupError(f"no figure of {self.url} has the caption {caption}")
+
 
 def plain_markdown(text: str, page: Page) -> str:
     """Boxes become quotations or folds, and references become numbers and links."""

@@ -1,18 +1,20 @@
 """Build one page alone and photograph it: `python -m tools.preview PAGE.md`.
 
-The pictures show the page with its solutions open, and each slider at five
-positions. Links to other pages are checked only by the build of the whole book.
+The pictures show the page with its solutions open, its figures alone, and each slider
+at five positions. Links to other pages are checked only by the whole book's build.
 """
 
 import argparse
 import io
+import json
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import yaml
 from PIL import Image
-from playwright.sync_api import Page
+from playwright.sync_api import Locator, Page
 
 from tools.browser import chromium, open_page, serve, unfold
 from tools.notebooks import ROOT
@@ -59,11 +61,16 @@ def photograph(page: Page, folder: Path) -> list[Path]:
         f"page-{i // across + 1}": _sheet(columns[i : i + across], across)
         for i in range(0, len(columns), across)
     }
+    figures = page.locator("article figure").all()
+    if views := [Image.open(io.BytesIO(figure.screenshot())) for figure in figures]:
+        sheets["figures"] = _sheet(views, across)
     for number, slider in enumerate(page.locator(".optlib-slider").all(), 1):
         views = [Image.open(io.BytesIO(slider.screenshot()))]
         for share in (0, 0.25, 0.5, 0.75, 1):
             for control in slider.locator("input").all():
                 control.fill(str(round(share * int(control.get_attribute("max") or 0))))
+            if slider.locator(".optlib-handle").count():
+                _drag(slider, share)
             views.append(Image.open(io.BytesIO(slider.screenshot())))
         sheets[f"slider-{number}"] = _sheet(views, 3)
     for old in folder.glob("*.png"):
@@ -71,6 +78,24 @@ def photograph(page: Page, folder: Path) -> list[Path]:
     for name, sheet in sheets.items():
         sheet.save(folder / f"{name}.png", compress_level=1)
     return [folder / f"{name}.png" for name in sheets]
+
+
+def _drag(slider: Locator, share: float) -> None:
+    """Take the point that share of the way round an oval in its panel."""
+    handle = slider.locator(".optlib-handle")
+    handle.hover()
+    data = json.loads(slider.locator("script").text_content() or "")
+    box = handle.locator("xpath=../canvas").bounding_box()
+    assert box is not None
+    scale = box["width"] / handle.evaluate("h => h.previousElementSibling.width")
+    turn = 1.7 * np.pi * share
+    x, y = (
+        scale * np.interp(0.9 * wave(turn), [-1, 1], [lines[0], lines[-1]])
+        for lines, wave in zip(data["scenes"][0]["grid"], (np.cos, np.sin), strict=True)
+    )
+    slider.page.mouse.down()
+    slider.page.mouse.move(box["x"] + x, box["y"] + y)
+    slider.page.mouse.up()
 
 
 def _sheet(images: list, across: int) -> Image.Image:

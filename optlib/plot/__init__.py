@@ -11,13 +11,15 @@ except ImportError as error:
 from optlib.plot._cells import checks, solution
 from optlib.plot._display import show, table
 from optlib.plot._figures import arrow, contours, convergence, ellipsoid_scene, paths
+from optlib.plot._knobs import Knob, Point
 from optlib.plot._listing import listing
-from optlib.plot._slider import Knob, slider
+from optlib.plot._slider import slider
 from optlib.plot._style import COLORS, color, use_style
 
 __all__ = [
     "COLORS",
     "Knob",
+    "Point",
     "arrow",
     "checks",
     "color",

@@ -16,6 +16,8 @@ from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
+from optlib.plot._pieces import pieces
+
 # Figures are drawn at twice the size at which they are shown, for dense screens.
 SHOWN_DPI = 100
 DPI = 2 * SHOWN_DPI
@@ -35,10 +37,11 @@ class Shown:
         return self.text
 
 
-def show(alt: str) -> None:
+def show(alt: str, *, caption: str = "") -> None:
     """Show the current figure, with `alt` for a reader who cannot see it.
 
-    Outside a notebook this is `matplotlib.pyplot.show`.
+    `caption` is one line of plain text, to stand under it. Outside a notebook this is
+    `matplotlib.pyplot.show`.
     """
     if not hasattr(get_ipython(), "kernel"):
         plt.show()
@@ -50,13 +53,31 @@ def show(alt: str) -> None:
     if any(ax.get_aspect() != "auto" for ax in figure.axes):
         figure.draw_without_rendering()  # Their layout settles on the second pass.
     canvas.draw()
-    width, height = (round(inches * SHOWN_DPI) for inches in figure.get_size_inches())
-    image = (
-        f'<img class="optlib-figure dark-light" alt="{html.escape(alt)}" '
+    image = picture([encode(canvas)], alt, figure.get_size_inches(), pieces(figure))
+    display(Shown(captioned(image, caption), alt))
+
+
+def picture(
+    layers: list[bytes], alt: str, inches: Iterable[float], cuts: list[list[float]]
+) -> str:
+    """An image, or images that the site lays over one another, with their `pieces`."""
+    width, height = (round(length * SHOWN_DPI) for length in inches)
+    images = "".join(
+        f'<img class="dark-light" alt="{"" if i else html.escape(alt)}" '
         f'width="{width}" height="{height}" style="max-width:100%;height:auto" '
-        f'src="{data_uri(encode(canvas))}">'
+        f'src="{data_uri(layer)}">'
+        for i, layer in enumerate(layers)
     )
-    display(Shown(image, alt))
+    return (
+        f'<div class="optlib-picture" style="max-width:{width}px" '
+        f'data-pieces="{cuts}">{images}</div>'
+    )
+
+
+def captioned(markup: str, caption: str) -> str:
+    """A figure and its caption, to which the site's build gives a number."""
+    line = f'<p class="optlib-caption"><em>{html.escape(caption)}</em></p>'
+    return markup + line if caption else markup
 
 
 def table(

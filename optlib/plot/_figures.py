@@ -19,6 +19,7 @@ from optlib.problems import ellipsoid_projection
 Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
 Limits: TypeAlias = tuple[float, float]
 
+_SPARE = ("black", "orange", "purple", "sky", "brown", "green", "blue", "red")
 _RESTART: dict[str, Any] = {
     "color": COLORS["black"],
     "linestyle": ":",
@@ -217,13 +218,18 @@ def arrow(
 
 
 def _styled(results: Results) -> Iterator[tuple[Result, dict[str, Any]]]:
-    """Each run with its label, its method's color, and a marker of its own."""
+    """Each run with its label, its method's color, and a marker of its own.
+
+    A further run of one color is dashed, and takes a color that no other run has.
+    """
     if isinstance(results, Mapping):
         labeled = list(results.items())
     else:
         runs = [results] if isinstance(results, Result) else results
         labeled = [(run.method.replace("_", " "), run) for run in runs]
     seen: Counter[str] = Counter()
+    taken = {color(result) for _, result in labeled}
+    spare = (COLORS[name] for name in _SPARE if COLORS[name] not in taken)
     for (label, result), marker in zip(labeled, itertools.cycle("os^Dv<>p")):
         if not len(result.history):
             raise ValueError(
@@ -232,6 +238,7 @@ def _styled(results: Results) -> Iterator[tuple[Result, dict[str, Any]]]:
         hue = color(result)
         dashes = ["-", "--", ":", "-."][seen[hue] % 4]
         seen[hue] += 1
+        hue = next(spare, hue) if seen[hue] > 1 else hue
         yield result, {"label": label, "color": hue, "marker": marker, "ls": dashes}
 
 

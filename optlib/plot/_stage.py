@@ -5,16 +5,35 @@ the artists that the drawing function adds, on a transparent canvas. That is abo
 ten times quicker than a whole figure, and twenty times smaller.
 """
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from optlib.plot._display import DPI, encode
-from optlib.plot._style import STYLE
+from optlib.plot._display import DPI, SHOWN_DPI, encode
+from optlib.plot._knobs import Controls, Position
+from optlib.plot._pens import Pens
+from optlib.plot._pieces import pieces
+from optlib.plot._style import COLORS, STYLE
+
+RING: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 14,
+    "markerfacecolor": "none",
+    "markeredgecolor": COLORS["black"],
+    "markeredgewidth": 1.6,
+    "clip_on": False,
+    "scalex": False,
+    "scaley": False,
+}
 
 
 class Stage:
@@ -45,29 +64,56 @@ class Stage:
             self._figure.set_layout_engine("none")
             self._limits = [(ax.get_xlim(), ax.get_ylim()) for ax in self._axes]
             self._hold_still()
+            self.pieces = pieces(self._figure)
             self._clear()
             self._canvas.draw()
+        self._height = self._canvas.get_width_height()[1]
         self.background = encode(self._canvas)
 
-    def render(self, values: dict[str, Any]) -> str:
-        """Draw one frame, and return its line of results."""
-        try:
-            with mpl.rc_context(STYLE):
-                line = self._draw(self._target, **values)
-                self._hold_still()
-                renderer = self._canvas.get_renderer()
-                renderer.clear()
-                for artist in sorted(self._added(), key=Artist.get_zorder):
-                    artist.draw(renderer)
-        finally:
-            self._clear()
-        if not isinstance(line, str):
-            raise TypeError(f"draw returned {line!r}; expected a line of results")
+    def render(
+        self, values: dict[str, Any], point: list[float], steps: int | None
+    ) -> str:
+        """Draw one frame, with a ring at `point`, and return its line of results."""
+        with self._drawn(values) as (line, artists):
+            for artist in artists:
+                if steps is not None and isinstance(artist, Line2D):
+                    artist.set_data(np.asarray(artist.get_xydata())[: steps + 1].T)
+            ring = self._axes[0].plot(*point, **RING) if point else []
+            renderer = self._canvas.get_renderer()
+            renderer.clear()
+            for artist in [*artists, *ring]:
+                artist.draw(renderer)
         return line
+
+    def trace(self, values: dict[str, Any], pens: Pens) -> tuple[str, list[Any]]:
+        """The line of results of one frame, and its lines as numbers."""
+        with self._drawn(values) as (line, artists):
+            return line, [pens.encode(artist, self._height) for artist in artists]
+
+    def pixels(self, xs: list[float], ys: list[float]) -> list[list[int]]:
+        """Where the lines of a grid in the first panel lie, from the top left."""
+        place = self._axes[0].transData.transform
+        across = [round(place((x, ys[0]))[0]) for x in xs]
+        return [across, [round(self._height - place((xs[0], y))[1]) for y in ys]]
 
     def frame(self) -> bytes:
         """The frame last rendered, as an image to lay over the background."""
         return encode(self._canvas)
+
+    @contextmanager
+    def _drawn(self, values: dict[str, Any]) -> Iterator[tuple[str, list[Artist]]]:
+        """A frame's line of results and artists, which last as long as the block."""
+        try:
+            with mpl.rc_context(STYLE):
+                line = self._draw(self._target, **values)
+                if not isinstance(line, str):
+                    raise TypeError(
+                        f"draw returned {line!r}; expected a line of results"
+                    )
+                self._hold_still()
+                yield line, sorted(self._added(), key=Artist.get_zorder)
+        finally:
+            self._clear()
 
     def _artists(self) -> list[Artist]:
         children = [child for ax in self._axes for child in ax.get_children()]
@@ -96,3 +142,58 @@ class Stage:
             ax.legend_ = legend
             ax.containers.clear()
             ax.set_prop_cycle(STYLE["axes.prop_cycle"])
+
+
+class Stages:
+    """A slider's stages: one for each value of the knobs that `background` requires."""
+
+    def __init__(
+        self,
+        draw: Callable[..., Any],
+        controls: Controls,
+        background: Callable[..., Any] | None,
+        panels: int,
+        figsize: tuple[float, float],
+    ) -> None:
+        self._draw, self._background, self._panels = draw, background, panels
+        self._stages: dict[Position, Stage] = {}
+        self.controls, self.figsize, self.pens = controls, figsize, Pens()
+        self.width = round(figsize[0] * SHOWN_DPI)
+        needed = _required(background)[1:]
+        #: The indices of those knobs.
+        self.scenery = [i for i, name in enumerate(controls.names) if name in needed]
+        dragged = controls.point._knobs if controls.point else []
+        if any(controls.knobs[i] in dragged for i in self.scenery):
+            raise TypeError("background requires the Point; expected only Knobs")
+        self.at(controls.start)
+
+    def at(self, position: Position) -> Stage:
+        """The stage for a position. Its first frame has the other knobs at start."""
+        key = tuple(position[i] for i in self.scenery)
+        if key not in self._stages:
+            first = self.controls.values(position)
+            names = [self.controls.names[i] for i in self.scenery]
+            chosen = {name: first[name] for name in names}
+            first = self.controls.values(self.controls.start) | chosen
+            background = self._background and partial(self._background, **chosen)
+            self._stages[key] = Stage(
+                self._draw, first, background, self._panels, self.figsize
+            )
+        return self._stages[key]
+
+    def all(self) -> list[Stage]:
+        """Those made so far, with the last knob changing fastest."""
+        return [self._stages[key] for key in sorted(self._stages)]
+
+    def render(self, position: Position, steps: int | None = None) -> str:
+        values, point = self.controls.values, self.controls.coordinates(position)
+        return self.at(position).render(values(position), point, steps)
+
+    def trace(self, position: Position) -> tuple[str, list[Any]]:
+        return self.at(position).trace(self.controls.values(position), self.pens)
+
+
+def _required(function: Callable[..., Any] | None) -> list[str]:
+    """The names of the parameters that have no default."""
+    parameters = inspect.signature(function).parameters if function else {}
+    return [name for name, p in parameters.items() if p.default is p.empty]

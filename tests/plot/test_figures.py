@@ -24,7 +24,7 @@ def test_paths_and_convergence_draw_the_history():
     lines, labels = plot.paths(runs, p.fun).get_legend_handles_labels()
     assert labels == ["far", "near"]
     np.testing.assert_array_equal(lines[0].get_xydata(), runs["far"].history.x)
-    assert lines[0].get_color() == lines[1].get_color() == plot.color(bfgs)
+    assert lines[0].get_color() == plot.color(bfgs) != lines[1].get_color()
     assert lines[0].get_linestyle() != lines[1].get_linestyle()
     errors = plot.convergence(runs, solution=p.solution).lines[1].get_ydata()
     assert errors[0] == pytest.approx(np.sqrt(2)) and errors[-2] < 1e-3

@@ -1,0 +1,108 @@
+// The point that a reader drags, and the lines that optlib stored for each of its places.
+// optlib/plot/_pens.py describes the lines and the pens.
+"use strict";
+
+function drawLines(canvas, lines, pens, steps) {
+  const context = canvas.getContext("2d");
+  context.clearRect(0, 0, canvas.width, canvas.height);
+  for (const [index, ...moves] of lines) {
+    const pen = pens[index], marker = new Path2D(pen.marker);
+    const line = new Path2D(), clip = new Path2D(), points = [];
+    let x = 0, y = 0;
+    for (let i = 0; i < moves.length && i <= 2 * steps; i += 2) {
+      if (moves[i] === null) continue;
+      points.push([(x += moves[i]), (y += moves[i + 1])]);
+      line[moves[i - 1] === null ? "moveTo" : "lineTo"](x, y);
+    }
+    context.save();
+    clip.rect(...pen.clip);
+    context.clip(clip);
+    context.setLineDash(pen.dashes);
+    Object.assign(context, { lineJoin: "round", strokeStyle: pen.color, lineWidth: pen.width });
+    if (pen.width) context.stroke(line);
+    context.setLineDash([]);
+    Object.assign(context, { fillStyle: pen.face, strokeStyle: pen.edge, lineWidth: pen.edgeWidth });
+    for (const point of points) {
+      context.setTransform(1, 0, 0, 1, ...point);
+      context.fill(marker);
+      if (pen.edgeWidth) context.stroke(marker);
+    }
+    context.restore();
+  }
+}
+
+// A canvas in place of the stored image of the first frame.
+function canvasOf(layers) {
+  const overlay = layers.children[1];
+  if (overlay instanceof HTMLCanvasElement) return overlay;
+  const canvas = document.createElement("canvas");
+  for (const side of ["width", "height"]) canvas[side] = 2 * overlay.getAttribute(side);
+  overlay.replaceWith(canvas);
+  return canvas;
+}
+
+// `grid()` gives the pixels of the grid's lines, and `move` takes a pair of indices.
+// The function returned puts the ring on a point of the grid.
+function connectPoint(picture, label, grid, move) {
+  const handle = Object.assign(document.createElement("div"), {
+    className: "optlib-handle", tabIndex: 0, role: "slider",
+    ariaLabel: `${label}: move it with the four arrow keys`,
+  });
+  let current, canvas, finger;
+
+  const nearest = (lines, pixel) =>
+    lines.reduce((best, p, i) => (Math.abs(p - pixel) < Math.abs(lines[best] - pixel) ? i : best), 0);
+
+  function follow(event) {
+    const box = canvas.getBoundingClientRect(), scale = canvas.width / box.width;
+    const pixels = [(event.clientX - box.left) * scale, (event.clientY - box.top) * scale];
+    move(grid().map((lines, axis) => nearest(lines, pixels[axis])));
+  }
+
+  // A press in another panel, or far out in the margin, is not meant for the point.
+  function isOnGrid(event) {
+    const box = canvas.getBoundingClientRect(), [xs] = grid();
+    const x = ((event.clientX - box.left) * canvas.width) / box.width;
+    const near = x > Math.min(...xs) - 80 && x < Math.max(...xs) + 80;
+    return canvas.parentElement.contains(event.target) && near;
+  }
+
+  picture.classList.add("optlib-draggable");
+  picture.addEventListener("pointerdown", (event) => {
+    // A finger beside the ring may be about to scroll, so that waits for the click.
+    finger = event.pointerType === "touch" && event.target !== handle;
+    if (finger || event.button || !isOnGrid(event)) return;
+    event.preventDefault();
+    picture.setPointerCapture(event.pointerId);
+    handle.focus({ preventScroll: true, focusVisible: false });
+    if (event.target !== handle) follow(event);
+  });
+  picture.addEventListener("pointermove", (event) => {
+    if (picture.hasPointerCapture(event.pointerId)) follow(event);
+  });
+  picture.addEventListener("click", (event) => finger && isOnGrid(event) && follow(event));
+  handle.addEventListener("keydown", (event) => {
+    const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+    if (!step || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    event.stopPropagation(); // Else the theme turns the page.
+    move(grid().map((lines, axis) => {
+      const i = current[axis] + step[axis] * Math.sign(lines.at(-1) - lines[0]);
+      return Math.min(Math.max(i, 0), lines.length - 1);
+    }));
+  });
+
+  return (indices, text, canvases) => {
+    current = indices;
+    const [x, y] = grid().map((lines, axis) => lines[indices[axis]]);
+    // Of stacked panels, the ring belongs to the one whose window shows it.
+    const shows = ([left, top, across, down], { width, height }) =>
+      x >= left * width && x <= (left + across) * width && y >= top * height && y <= (top + down) * height;
+    const pieces = JSON.parse(picture.dataset.pieces);
+    canvas = canvases.find((c, i) => canvases.length > 1 && shows(pieces[i], c)) ?? canvases[0];
+    if (handle.parentElement !== canvas.parentElement) canvas.after(handle);
+    handle.style.left = `${(100 * x) / canvas.width}%`;
+    handle.style.top = `${(100 * y) / canvas.height}%`;
+    Object.assign(handle, { ariaValueNow: indices[0], ariaValueText: text });
+  };
+}

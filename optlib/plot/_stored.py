@@ -1,0 +1,83 @@
+"""A slider on the static page: markup that the site's `slider.js` brings to life."""
+
+import html
+import json
+from typing import Any
+
+from optlib.plot._display import Shown, captioned, data_uri, picture
+from optlib.plot._knobs import Knob, Position
+from optlib.plot._stage import Stage, Stages
+
+
+def stored(stages: Stages, alt: str, caption: str) -> Shown:
+    """The first frame, the controls, and as JSON every frame and background."""
+    controls = stages.controls
+    frames = [_frame(stages, position) for position in controls.positions()]
+    results, first = stages.render(controls.start), stages.at(controls.start)
+    data: dict[str, Any] = {
+        "texts": [knob._texts for knob in controls.knobs],
+        "start": controls.start,
+        "frames": frames,
+        "scenery": stages.scenery,
+        "scenes": [_scene(stages, stage, first) for stage in stages.all()],
+    }
+    dragged = controls.point._knobs if controls.point else []
+    rows = [_row(k, i) for i, k in enumerate(controls.knobs) if k not in dragged]
+    if controls.point:
+        data |= {"point": controls.knobs.index(dragged[0]), "pens": stages.pens.table}
+        where = ", ".join(knob._texts[knob._start] for knob in dragged)
+        rows.insert(0, _point_row(controls.point._label, where))
+    if controls.steps:
+        rows.append(_row(controls.steps, "steps"))
+    script = json.dumps(data, separators=(",", ":"), ensure_ascii=False)
+    script = script.replace("<", "\\u003c")
+    layers = [first.background, first.frame()]
+    markup = (
+        f'<div class="optlib-slider" style="max-width:{stages.width}px">'
+        f"{picture(layers, alt, stages.figsize, first.pieces)}{''.join(rows)}"
+        f'<p class="optlib-results" aria-live="polite">{html.escape(results)}</p>'
+        f'<p class="optlib-stored">{len(frames):,} stored frames, computed when the '
+        "book was built. In a notebook this slider recomputes.</p>"
+        f'<script type="application/json">{script}</script></div>'
+    )
+    return Shown(captioned(markup, caption), alt)
+
+
+def _frame(stages: Stages, position: Position) -> tuple[str, Any]:
+    """The line of results, with the frame's lines or its image."""
+    if stages.controls.point:
+        return stages.trace(position)
+    return stages.render(position), data_uri(stages.at(position).frame())
+
+
+def _scene(stages: Stages, stage: Stage, first: Stage) -> dict[str, Any]:
+    """A background, unless the markup has it, and the pixels of a Point's grid."""
+    scene: dict[str, Any] = {}
+    if stage is not first:
+        scene["image"] = data_uri(stage.background)
+    if point := stages.controls.point:
+        scene["grid"] = stage.pixels(*(knob._values for knob in point._knobs))
+    return scene
+
+
+def _row(knob: Knob, key: int | str) -> str:
+    label = html.escape(knob._label)
+    play = (
+        f'<button type="button" class="optlib-play" data-pace="{knob._pace}" '
+        f'aria-pressed="false" aria-label="Play through: {label}"></button>'
+    )
+    return (
+        f'<div class="optlib-knob"><span>{label}</span><span class="optlib-track">'
+        f"{play if knob._pace else ''}"
+        f'<input type="range" min="0" max="{len(knob._values) - 1}" data-knob="{key}" '
+        f'value="{knob._start}" aria-label="{label}" autocomplete="off"></span>'
+        f'<span class="optlib-value" aria-hidden="true">'
+        f"{html.escape(knob._texts[knob._start])}</span></div>"
+    )
+
+
+def _point_row(label: str, where: str) -> str:
+    return (
+        f'<div class="optlib-knob optlib-point"><span>{html.escape(label)}</span>'
+        f'<span class="optlib-value">({where})</span></div>'
+    )
