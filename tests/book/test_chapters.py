@@ -1,5 +1,6 @@
 """What every chapter has, and that the pages around them miss nothing."""
 
+import ast
 import re
 from operator import attrgetter
 
@@ -24,7 +25,7 @@ def test_the_contents_list_every_page():
 
 @pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
 def test_a_chapter_has_its_parts(path):
-    source = text(path)
+    source = text(path).partition("\n## Homework\n")[0]
     assert re.search(r"^\*Goes with\b", source, re.M)
     assert "\n## What to remember\n" in source
     assert source.count("plot.slider(") >= 1
@@ -54,6 +55,20 @@ def test_a_notebook_reads_the_same_in_jupyterlab(path):
         folded = {"hide-input", "hide-cell", "solution"} & tags
         assert ("solution" in tags) == cell.source.startswith("with plot.solution():")
         assert bool(folded) == ("jupyter" in cell.metadata), cell.source[:80]
+
+
+@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+def test_every_figure_has_a_caption_of_its_own_on_one_line(path):
+    cells = [ast.parse(c.source) for c in read(path).cells if c.cell_type == "code"]
+    calls = [n for cell in cells for n in ast.walk(cell) if isinstance(n, ast.Call)]
+    captions = [
+        ast.literal_eval({k.arg: k.value for k in call.keywords}.get("caption", "''"))
+        for call in calls
+        if ast.unparse(call.func) in ("plot.show", "plot.slider")
+    ]
+    assert len(set(captions)) == len(captions)
+    for caption in captions:
+        assert 20 <= len(caption) <= 90 and caption.endswith(".") and "$" not in caption
 
 
 @pytest.mark.parametrize("name", pages())

@@ -51,7 +51,7 @@ def run_edited(source, names, rng):
 @pytest.fixture
 def reader(monkeypatch):
     monkeypatch.setenv("OPTLIB_NOTEBOOK", "live")
-    monkeypatch.setattr(plot, "show", lambda alt: plt.close())
+    monkeypatch.setattr(plot, "show", lambda alt, caption: plt.close())
     with plt.rc_context(), np.printoptions(), warnings.catch_warnings(action="ignore"):
         yield
 

@@ -1,0 +1,124 @@
+"""What the check of one problem is written with."""
+
+import copy
+import traceback
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+Array: TypeAlias = np.ndarray[Any, Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Wrong(Exception):
+    """What is wrong with the student's function, as a sentence or two."""
+
+
+class Answer:
+    """The student's function. It gets copies of its arguments, and must keep them."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        #: The arguments of the last call, on which the student can try again.
+        self.arguments: tuple[Any, ...] = ()
+
+    def __call__(self, *arguments: Any) -> Any:
+        self.arguments = arguments
+        given = [a if callable(a) else copy.deepcopy(a) for a in arguments]
+        try:
+            with np.errstate(all="ignore"):
+                value = self._function(*given)
+        except (Wrong, NotImplementedError):
+            raise
+        except Exception as error:
+            raise Wrong(self._describe(error)) from error
+        for number, (before, after) in enumerate(zip(arguments, given, strict=True), 1):
+            if isinstance(before, np.ndarray) and before.tobytes() != after.tobytes():
+                raise Wrong(
+                    f"It overwrote argument {number}, which belongs to the caller. "
+                    "Write x = x + p rather than x += p, or work on a copy."
+                )
+        require(value is not None, "It returned nothing. Is a `return` missing?")
+        return value
+
+    def _describe(self, error: Exception) -> str:
+        code = getattr(self._function, "__code__", None)
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [f.line for f in frames if code and f.filename == code.co_filename]
+        place = f", in the line `{own[-1]}`" if own and own[-1] else ""
+        return f"It raised {type(error).__name__} ({error}){place}."
+
+
+Case: TypeAlias = Callable[[Answer, Generator], None]
+#: Each problem's check, by the name of the function that the student writes.
+PROBLEMS: dict[str, Case] = {}
+
+
+def problem(case: Case) -> Case:
+    """Register `case(answer, rng)`, which draws one case, or raises Wrong on it."""
+    if case.__name__ in PROBLEMS:
+        raise ValueError(f"two problems are named {case.__name__}")
+    PROBLEMS[case.__name__] = case
+    return case
+
+
+def require(holds: Any, otherwise: str) -> None:
+    if not holds:
+        raise Wrong(otherwise)
+
+
+def parts(value: Any, *names: str) -> tuple[Any, ...]:
+    """The several things that the function should have returned."""
+    several = isinstance(value, tuple | list) and len(value) == len(names)
+    require(several, f"It should return {len(names)} things: {', '.join(names)}.")
+    return tuple(value)
+
+
+def array(value: Any, shape: tuple[int | None, ...], name: str) -> Array:
+    """Finite real numbers of that shape, in which None stands for any length."""
+    try:
+        require(not np.iscomplexobj(value), f"{name} is complex, and should be real.")
+        numbers = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        kind = type(value).__name__
+        raise Wrong(f"{name} is a {kind} that cannot be read as numbers.") from None
+    pairs = zip(shape, numbers.shape, strict=False)
+    fits = numbers.ndim == len(shape) and all(a in (None, b) for a, b in pairs)
+    wanted = f"shape {shape}".replace("None", "any") if shape else "a single number"
+    require(fits, f"{name} has shape {numbers.shape}; expected {wanted}.")
+    require(np.isfinite(numbers).all(), f"{name} holds nan or inf.")
+    return numbers
+
+
+def number(value: Any, name: str) -> float:
+    return float(array(value, (), name))
+
+
+def close(found: Any, right: Any, tol: float = 1e-8, *, scale: float = 0.0) -> bool:
+    """Whether they agree to `tol` of the size of `right`, or of `scale` if larger."""
+    if np.shape(found) != np.shape(right):
+        return False
+    size = max(float(np.linalg.norm(right)), scale)
+    return bool(np.linalg.norm(np.subtract(found, right)) <= tol * size)
+
+
+def limited(function: Function, calls: int, otherwise: str) -> Function:
+    """`function`, for so many calls. That also ends a loop that never would."""
+    made = 0
+
+    def counted(*arguments: Any) -> Any:
+        nonlocal made
+        made += 1
+        require(made <= calls, otherwise)
+        return function(*arguments)
+
+    return counted  # type: ignore[return-value]
+
+
+def positive_definite(rng: Generator, n: int, kappa: float) -> Array:
+    """A symmetric matrix with random eigenvectors, and eigenvalues from 1 to kappa."""
+    U = np.linalg.qr(rng.normal(size=(n, n)))[0]
+    Q = U * np.geomspace(1, kappa, n) @ U.T
+    return (Q + Q.T) / 2

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+from optlib_homework._problem import positive_definite
+from tests.homework.marking import accepts, rejects, variant
+
+
+def test_hw_steepest_descent_diagonal():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        units = np.exp(rng.normal(size=2))
+        Q = positive_definite(rng, 2, rng.uniform(1, 50)) * np.outer(units, units)
+        rho = abs(Q[0, 1]) / np.sqrt(Q[0, 0] * Q[1, 1])
+
+        def kappa(D, Q=Q):
+            return np.linalg.cond(Q / np.sqrt(np.outer(D, D)))
+
+        assert np.isclose(kappa(np.diag(Q)), (1 + rho) / (1 - rho))
+        assert kappa(np.exp(rng.normal(size=2))) >= kappa(np.diag(Q))
+
+
+def scaled_descent(times_Q, b, D, x, steps):
+    X, g = [x], times_Q(x) - b
+    for _ in range(steps):
+        d = -g / D
+        Qd = times_Q(d)
+        a = -(g @ d) / (d @ Qd)
+        x = x + a * d
+        g = g + a * Qd
+        X.append(x)
+    return np.array(X)
+
+
+def test_hw_steepest_descent_scaled():
+    accepts(scaled_descent)
+    accepts(variant(scaled_descent, "np.array(X)", "X"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "says"),
+    [
+        ("-g / D", "-g", "D was not used"),
+        ("-g / D", "-g * D", "Divide by it"),
+        ("-(g @ d)", "(g @ d)", "downhill"),
+        ("-(g @ d)", "(d @ d)", "still slopes"),
+        ("g + a * Qd", "times_Q(x) - b", "products with Q"),
+        ("[x], ", "[], ", "the start included"),
+        ("x = x + a * d", "x += a * d", "overwrote"),
+    ],
+)
+def test_mistakes_in_scaled_descent(old, new, says):
+    rejects(scaled_descent, old, new, says)
