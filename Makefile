@@ -1,6 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8000
+PAPER ?= A4
 BIN := .venv/bin
+BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 # Inside the environment, so that your own JupyterLab settings stay as they are.
 LAB_SETTINGS := .venv/share/jupyter/lab/settings/overrides.json
 # The workers fill the cores, so each has one BLAS thread.
@@ -9,20 +11,25 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
 OUTER_PATH := $(PATH)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test quick lint serve lab clean
+.PHONY: book pdf test quick lint serve lab clean
 
 book: .venv/installed
-	$(BIN)/jupyter-book build . --warningiserror --keep-going
+	$(BUILD)
+
+# The second build finds the PDF in the site, and links to it.
+pdf: book .venv/installed-pdf
+	$(BIN)/python -m tools.pdf --paper $(PAPER)
+	$(BUILD)
 
 # The browser tests read the built book.
-test: book
+test: book .venv/installed-pdf
 	$(PYTEST)
 
 # The library alone: no chapter, no build and no browser.
 quick: .venv/installed
 	$(PYTEST) -q optlib tests --ignore tests/site --ignore tests/book
 
-lint: .venv/installed
+lint: .venv/installed-pdf
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python -m tools.lint
@@ -40,4 +47,8 @@ clean:
 
 .venv/installed: requirements.txt pyproject.toml
 	@PATH="$(OUTER_PATH)" $(PYTHON) tools/environment.py
+	@touch $@
+
+.venv/installed-pdf: .venv/installed tools/pdf/requirements.txt
+	@$(BIN)/python -m pip install -q -r tools/pdf/requirements.txt
 	@touch $@

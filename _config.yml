@@ -53,6 +53,7 @@ sphinx:
     nb_ipywidgets_js: {}
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    togglebutton_open_on_print: false
     myst_heading_anchors: 0
     default_role: literal
     autodoc_typehints: none

@@ -16,6 +16,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx_exercise.nodes import solution_node
 
 from tools.download import folded_name, ordinary_notebook
 from tools.execution import fill_cache, kernel_environment, with_outputs
@@ -23,6 +24,7 @@ from tools.figures import number_figures
 from tools.notebooks import is_notebook, library_digest
 from tools.plain_markdown import Page
 from tools.repository import repository_url, site_url
+from tools.whole_book import look_for_pdf, offer_pdf
 
 LINKED: set[str] = set()
 
@@ -74,6 +76,12 @@ def join_solutions(app: Sphinx, doctree: Any) -> None:
             code = cell.next_node(nodes.literal_block)
             code.rawsource = textwrap.dedent(code.astext().partition("\n")[2])
             code[:] = [nodes.Text(code.rawsource)]
+
+
+def unlink_solutions(app: Sphinx, doctree: Any, page: str) -> None:
+    """A click on a solution's title should open it, and not jump to its exercise."""
+    for box in doctree.findall(solution_node):
+        box[0][:] = [nodes.Text(box[0].astext())]
 
 
 def offer_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
@@ -136,15 +144,19 @@ def name_defaults(*arguments: Any) -> tuple[str | None, str | None]:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("optlib_digest", "", "env")
+    app.add_config_value("optlib_has_pdf", False, "html")
     app.connect("config-inited", configure, priority=400)
+    app.connect("config-inited", look_for_pdf)
     app.connect("env-before-read-docs", execute)
     app.connect("doctree-read", name_folded_cells)
     app.connect("doctree-read", join_solutions)
     app.connect("doctree-read", number_figures)
+    app.connect("doctree-resolved", unlink_solutions)
     app.connect("autodoc-process-signature", name_defaults)
     # The theme makes its buttons, and its own copy of the notebook, at priority 501.
     app.connect("html-page-context", offer_notebook, priority=400)
     app.connect("html-page-context", write_notebook, priority=900)
+    app.connect("html-page-context", offer_pdf, priority=900)
     app.connect("html-page-context", note_sources)
     app.connect("html-collect-pages", source_pages)
     app.connect("html-page-context", drop_thebe, priority=900)

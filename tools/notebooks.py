@@ -28,10 +28,14 @@ def _parts() -> list[dict[str, Any]]:
     return yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
 
 
+def parts() -> dict[str, list[str]]:
+    """The pages under each caption of the contents."""
+    return {p["caption"]: [entry["file"] for entry in p["chapters"]] for p in _parts()}
+
+
 def pages() -> list[str]:
     """Every page in reading order, by a name such as book/index."""
-    listed = [entry["file"] for part in _parts() for entry in part["chapters"]]
-    return ["book/index", *listed]
+    return ["book/index", *(name for names in parts().values() for name in names)]
 
 
 def chapters() -> list[Path]:

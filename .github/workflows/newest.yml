@@ -21,6 +21,6 @@ jobs:
         with:
           python-version: "3.x"
       - run: python -m pip install --upgrade pip
-      - run: python -m pip install --upgrade --group book -e ".[plot]"
+      - run: python -m pip install --upgrade --group book -e ".[plot]" pypdf
       - run: jupyter-book build . --warningiserror --keep-going
       - run: pytest -n auto --dist loadfile

@@ -24,6 +24,7 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: .ci/run
+      - run: make pdf
       - name: Check that the Binder address was filled in
         run: grep -q "mybinder.org/v2/gh/$GITHUB_REPOSITORY/" _build/html/book/foundations/fixed-points.html
       - uses: actions/upload-pages-artifact@v5

@@ -19,7 +19,7 @@ from optlib.problems import ellipsoid_projection
 Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
 Limits: TypeAlias = tuple[float, float]
 
-_SPARE = ("black", "orange", "purple", "sky", "brown", "green", "blue", "red")
+_SPARE = ("black", "purple", "green", "orange", "sky", "brown", "blue", "red")
 _RESTART: dict[str, Any] = {
     "color": COLORS["black"],
     "linestyle": ":",

@@ -36,8 +36,8 @@ def stored(stages: Stages, alt: str, caption: str) -> Shown:
         f'<div class="optlib-slider" style="max-width:{stages.width}px">'
         f"{picture(layers, alt, stages.figsize, first.pieces)}{''.join(rows)}"
         f'<p class="optlib-results" aria-live="polite">{html.escape(results)}</p>'
-        f'<p class="optlib-stored">{len(frames):,} stored frames, computed when the '
-        "book was built. In a notebook this slider recomputes.</p>"
+        f'<p class="optlib-stored">{len(frames):,} stored frames, computed for this '
+        "page. A notebook recomputes them.</p>"
         f'<script type="application/json">{script}</script></div>'
     )
     return Shown(captioned(markup, caption), alt)
