@@ -50,3 +50,18 @@ def test_hw_steepest_descent_scaled():
 )
 def test_mistakes_in_scaled_descent(old, new, says):
     rejects(scaled_descent, old, new, says)
+
+
+def test_hw_steepest_descent_typical():
+    """In the plane the first gradient, which is steep, fixes the ratio for good. With
+    many variables the middle components die, and the two extreme ones even out.
+    """
+    rng, medians = np.random.default_rng(0), []
+    for n in (2, 50):
+        Q, x = np.linspace(1, 20, n), rng.normal(size=(100, n))
+        for _ in range(40):
+            x /= np.sqrt(x**2 @ Q)[:, None]  # Now f is 1/2.
+            g = Q * x
+            x = x - (np.sum(g**2, axis=1) / (g**2 @ Q))[:, None] * g
+        medians.append(np.median(x**2 @ Q) / (19 / 21) ** 2)
+    assert medians[0] < 0.2 and 0.95 < medians[1] <= 1
