@@ -1,6 +1,7 @@
 """What the check of one problem is written with."""
 
 import copy
+import functools
 import traceback
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
@@ -25,7 +26,8 @@ class Answer:
         self.arguments: tuple[Any, ...] = ()
 
     def __call__(self, *arguments: Any) -> Any:
-        self.arguments = arguments
+        # Without the counts of `limited`, which this call will have used up.
+        self.arguments = tuple(getattr(a, "__wrapped__", a) for a in arguments)
         given = [a if callable(a) else copy.deepcopy(a) for a in arguments]
         try:
             with np.errstate(all="ignore"):
@@ -108,6 +110,7 @@ def limited(function: Function, calls: int, otherwise: str) -> Function:
     """`function`, for so many calls. That also ends a loop that never would."""
     made = 0
 
+    @functools.wraps(function, updated=())
     def counted(*arguments: Any) -> Any:
         nonlocal made
         made += 1

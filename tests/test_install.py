@@ -18,6 +18,10 @@ assert optlib.minimize(lambda x: (x[0] - 2) ** 2, [0], bounds=(0, 1)).success
 assert (files("optlib") / "py.typed").is_file()
 assert optlib.problems.measured("engel")["income"].size == 235
 assert len([*(files("optlib") / "problems" / "data").glob("LICENSE*")]) == 2
+from optlib_homework import check
+def shamanskii(*arguments):
+    raise NotImplementedError
+assert "not written yet" in check(shamanskii).message
 try:
     import optlib.plot
 except ImportError as error:
@@ -39,7 +43,7 @@ print(results.value, picture.children[1].value != before)
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     source = tmp_path_factory.mktemp("source")
-    for folder in ("optlib", "tools"):
+    for folder in ("optlib", "optlib_homework", "tools"):
         shutil.copytree(ROOT / folder, source / folder)
     for file in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / file, source)

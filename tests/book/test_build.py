@@ -43,7 +43,7 @@ fill_cache(list(pathlib.Path("book").resolve().glob("*.md")), "cache", 200)"""
 @pytest.fixture
 def project(tmp_path):
     """A copy of the project whose book is one page."""
-    for folder in ("optlib", "tools", "_static"):
+    for folder in ("optlib", "optlib_homework", "tools", "_static"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     for file in ("_config.yml", "conftest.py", "pyproject.toml"):
         shutil.copy(ROOT / file, tmp_path)

@@ -37,10 +37,17 @@ def test_the_text_is_plain_and_has_the_numbers_of_the_page(built, name, cells):
     text = prose(cells)
     assert not MYST.search(text), MYST.search(text)
     page = BeautifulSoup((built / f"{name}.html").read_bytes(), "html.parser")
-    boxes = [box.get_text().strip() for box in page.select(".caption-number")]
+    boxes = [
+        box.get_text().strip()
+        for box in page.select(".admonition-title > .caption-number")
+    ]
     assert re.findall(r"^> \*\*(\w+ [\d.]+)\*\*", text, re.M) == boxes
     equations = [number.get_text().strip("()#") for number in page.select(".eqno")]
     assert re.findall(r"\\tag\{(.*?)\}", text) == equations
+    shown = [out.get("data", {}) for c in cells for out in c.get("outputs", [])]
+    lines = "\n".join(data.get("text/plain", "") for data in shown)
+    for number in page.select("figcaption .caption-number"):
+        assert number.find_parent(class_="solution") or number.get_text() in lines
     assert text.count("<details>") == len(page.select("article .dropdown"))
 
 

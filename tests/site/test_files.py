@@ -47,7 +47,7 @@ def test_the_page_is_light(built, name):
 
 def test_every_picture_has_a_text_alternative(built, name):
     article = parsed(built / f"{name}.html").article
-    overlays = article.select(".optlib-picture img:last-child")
+    overlays = article.select(".optlib-picture img + img")
     for image in article.find_all("img"):
         if not any(image is overlay for overlay in overlays):
             assert len(image.get("alt", "").split()) >= 8, image.get("alt")

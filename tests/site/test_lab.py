@@ -72,7 +72,7 @@ def _server_info(runtime):
 def test_the_chapter_runs_without_errors(lab):
     assert lab.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
     expect(lab.locator(".optlib-table").nth(1)).to_contain_text("4.47213595499958")
-    assert lab.locator("img.optlib-figure").count() >= 3
+    assert lab.locator(".optlib-picture img").count() >= 3
 
 
 def test_mathematics_theorems_and_exercises_are_rendered(lab):

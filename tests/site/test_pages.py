@@ -10,21 +10,22 @@ from tools.browser import open_page, unfold
 from tools.notebooks import ROOT, pages
 
 # Each position of each control, with the others at their start: a fingerprint of the
-# decoded overlay, and the two readouts.
+# frame, be it an image or a canvas, and the two readouts.
 SWEEP = """async (root) => {
-  const overlay = root.querySelector(".optlib-picture").lastElementChild;
+  const [back, overlay] = root.querySelector(".optlib-picture").children;
   const sweeps = [];
   for (const input of root.querySelectorAll("input")) {
     const start = input.value, seen = [], numbers = new Map();
     for (let i = 0; i <= Number(input.max); i++) {
       input.value = i;
       input.dispatchEvent(new Event("input"));
-      await overlay.decode();
-      if (!numbers.has(overlay.src)) numbers.set(overlay.src, numbers.size);
+      await Promise.all([back.decode(), overlay.decode?.()]);
+      const frame = overlay.src ?? overlay.toDataURL();
+      if (!numbers.has(frame)) numbers.set(frame, numbers.size);
       seen.push({
-        picture: numbers.get(overlay.src),
-        sharp: overlay.naturalWidth >= 1.99 * overlay.clientWidth,
-        value: input.nextElementSibling.textContent,
+        picture: numbers.get(frame),
+        sharp: (overlay.naturalWidth ?? overlay.width) >= 1.99 * overlay.clientWidth,
+        value: input.parentElement.nextElementSibling.textContent,
         results: root.querySelector(".optlib-results").textContent,
       });
     }
@@ -42,8 +43,7 @@ FAULTS = """async ([context, options]) => {
     .filter((rule) => ["serious", "critical"].includes(rule.impact))
     .flatMap((rule) => rule.nodes.map((n) => `${rule.id}: ${n.html.slice(0, 120)}`));
 }"""
-WIDE_EQUATIONS = """() => [...document.querySelectorAll(
-  "article :is(div.math, mjx-container[display])")]
+WIDE = """(kinds) => [...document.querySelectorAll(`article :is(${kinds})`)]
   .filter((box) => box.scrollWidth > box.clientWidth + 2)
   .map((box) => `${box.scrollWidth} px: ${box.textContent.trim().slice(0, 60)}`)"""
 # Contrast depends on the text's color and size, and on what lies behind it. So one
@@ -114,6 +114,23 @@ def test_every_slider_changes_its_picture(visit):
             assert all(frame["sharp"] and frame["results"] for frame in sweep)
 
 
+def test_every_figure_has_a_number_a_caption_and_a_link(visit):
+    figures = visit.page.locator("article figure").all()
+    assert len(figures) == len(
+        re.findall(r"^ *plot\.(show|slider)\(", visit.source, re.M)
+    )
+    chapter = re.match(r"\d+\.|", visit.page.locator("article h1").first.inner_text())[
+        0
+    ]
+    for count, figure in enumerate(figures, 1):
+        caption = figure.locator("figcaption").text_content().strip()
+        assert re.match(
+            rf"Figure {chapter}{count if chapter else '[0-9]+'} \w", caption
+        )
+        assert figure.locator(f"a[href='#figure-{count}']").count() == 1
+        assert figure.get_attribute("id") == f"figure-{count}"
+
+
 def test_there_is_no_script_error_and_no_request_to_another_host(visit, site):
     assert visit.errors == []
     assert len(visit.requests) > 5
@@ -142,7 +159,7 @@ def contrast_faults(page, theme):
 
 def test_nothing_runs_off_the_screen(phone):
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
-    assert phone.evaluate(WIDE_EQUATIONS) == []
+    assert phone.evaluate(WIDE, "div.math, mjx-container[display], pre") == []
 
 
 def test_axe_finds_no_serious_fault(audited):

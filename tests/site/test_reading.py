@@ -1,6 +1,7 @@
 """What a reader does: drag, press keys, open the menu, search, print and download."""
 
 import io
+import re
 
 import nbformat
 import numpy as np
@@ -97,6 +98,26 @@ def test_print_shows_the_text_and_figures_without_the_controls(desktop):
     expect(desktop.locator(".optlib-picture").first).to_be_visible()
     expect(desktop.locator(".optlib-results").first).to_be_visible()
     assert 6 <= desktop.pdf().count(b"/Type /Page\n") <= 16
+
+
+def test_a_click_on_its_title_opens_a_solution_and_only_that_one_is_printed(desktop):
+    reader = pytest.importorskip("pypdf").PdfReader
+    solution = desktop.locator("div.solution").first
+    solution.locator(".admonition-title").click(position={"x": 220, "y": 15})
+    expect(solution.get_by_text("The cosine maps")).to_be_visible()
+    assert desktop.url.endswith(f"{CHAPTER}.html")
+    pages = [page.extract_text() for page in reader(io.BytesIO(desktop.pdf())).pages]
+    text = " ".join(" ".join(pages).split())
+    assert text.count("Solution to") == 1 and "The cosine maps" in text
+    assert "Click to" not in text and re.match(r"4\. ?Fixed", text)
+
+
+def test_the_excerpts_of_a_search_have_no_latex_and_no_set_up(desktop, site):
+    desktop.goto(f"{site}/search.html?q=Newton")
+    excerpts = desktop.locator("#search-results p.context")
+    expect(excerpts.nth(20)).to_be_visible(timeout=60_000)
+    text = "".join(excerpts.all_inner_texts())
+    assert "Newton" in text and not re.search(r"\\|import (numpy|matplotlib)", text)
 
 
 def test_the_download_runs_by_itself(built, tmp_path, monkeypatch):

@@ -72,5 +72,7 @@ def _bookmark(
 ) -> None:
     for entry in entries:
         index = numbers[entry.anchor] - 1
-        mark = writer.add_outline_item(entry.title, index, above, is_open=not above)
+        mark = writer.add_outline_item(
+            entry.title, index, parent=above, is_open=not above
+        )
         _bookmark(writer, entry.below, numbers, mark)
