@@ -1,0 +1,41 @@
+"""The homework of "Solving equations by iteration"."""
+
+import numpy as np
+from numpy.random import Generator
+
+from optlib_homework._problem import Answer, Array, array, close, problem, require
+
+
+@problem
+def kaczmarz_sweeps(answer: Answer, rng: Generator) -> None:
+    m, n, sweeps = (int(k) for k in rng.integers([3, 3, 2], [7, 7, 5]))
+    A, x0 = rng.normal(size=(m, n)), rng.normal(size=n)
+    b = A @ rng.normal(size=n)
+    omega = rng.uniform(0.5, 0.9) + rng.choice([0, 0.7])
+    value = answer(A, b, x0, omega, sweeps)
+    X = array(value, (sweeps + 1, n), "The array of iterates, the start included,")
+    require(close(X[0], x0), "The first row is not the start.")
+
+    # A sweep is a splitting for A Aᵀ y = b − A x, followed by the move Aᵀ y.
+    G = A @ A.T
+    L, D = np.tril(G, -1), np.diag(np.diag(G))
+
+    def swept(x: Array, K: Array) -> Array:
+        return np.array(x + A.T @ np.linalg.solve(K, b - A @ x))
+
+    for K, words in [
+        (L + D, "omega was not used."),
+        (
+            D / omega,
+            "Each residual must come from the newest x, not the sweep's first.",
+        ),
+        (L.T + D / omega, "It takes the equations from last to first."),
+        (L + np.sqrt(D) / omega, "Divide by the squared length of the row."),
+    ]:
+        require(not close(X[1], swept(x0, K)), words)
+    for k in range(sweeps):
+        require(
+            close(X[k + 1], swept(X[k], L + D / omega)),
+            f"Row {k + 1} is not one sweep on from row {k}. For each equation in turn, "
+            "x moves along that row of A, omega times the way to the hyperplane.",
+        )
