@@ -1,0 +1,46 @@
+"""The homework of "Duality"."""
+
+import numpy as np
+from numpy.random import Generator
+
+from optlib_homework._problem import Answer, array, number, parts, problem, require
+
+
+@problem
+def knapsack_dual(answer: Answer, rng: Generator) -> None:
+    n = int(rng.integers(5, 13))
+    v, w = rng.uniform(1, 10, n), rng.uniform(1, 10, n)
+    roomy = rng.random() < 0.4
+    capacity = float(
+        w.sum() * (rng.uniform(1.1, 2) if roomy else rng.uniform(0.1, 0.9))
+    )
+    first, second, third = parts(answer(v, w, capacity), "μ", "q(μ)", "a packing")
+    mu, bound = number(first, "μ"), number(second, "q(μ)")
+    x, tol = array(third, (n,), "The packing"), 1e-9 * v.sum()
+
+    packings = np.arange(2**n)[:, None] >> np.arange(n) & 1
+    f, g = -(packings @ v), packings @ w - capacity
+    require(mu >= 0, "The price of an inequality cannot be negative.")
+    lagrangian = f + mu * g
+    q = lagrangian.min()
+    require(abs(bound + q) > tol, "q(μ) has the wrong sign: we minimize −vᵀx.")
+    require(
+        abs(bound - q) <= tol,
+        f"At its μ the least value of the Lagrangian is {q:.6g}, not {bound:.6g}. "
+        "Is the term in the capacity there?",
+    )
+    slopes = g[lagrangian <= q + tol]  # Those of q, on the two sides of μ.
+    require(slopes.min() <= 0, "q still rises at its μ: the price is too low.")
+    require(
+        slopes.max() >= 0 or mu <= tol,
+        "q already falls at its μ: the price is too high."
+        + (" What is room worth when everything fits?" if roomy else ""),
+    )
+
+    require(np.isin(x, (0, 1)).all(), "The packing should hold only zeros and ones.")
+    require(w @ x <= capacity, "The packing weighs more than the capacity.")
+    require(
+        -v @ x <= q + v.max() + tol,
+        "The packing falls short of the bound by more than the greatest value of an "
+        "item. Which items are worth taking at the price μ?",
+    )
