@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from bs4 import BeautifulSoup
@@ -79,8 +80,19 @@ def test_it_has_listings_figures_and_typeset_mathematics(printed, texts):
     assert "defsteepest_descent_steps" in text and "Figure10.2" in text
     assert "\\frac" not in text and "Showthecode" not in text and "Dragthe" not in text
     assert sum(len(page.images) for page in printed.pages) >= 11
-    fonts = [f for p in printed.pages for f in p["/Resources"]["/Font"].values()]
-    assert any("MathJax" in str(font.get_object()) for font in fonts)
+    assert text.count("∇") > 10
+
+
+def test_a_formula_that_fails_or_is_too_wide_stops_the_printing(
+    built, printed, tmp_path
+):
+    from tools.pdf.printing import print_book
+
+    book = bind(built, ["book/appendix/notation"])
+    for formula in (r"\frac{", "x" * 200):
+        spoiled = replace(book, html=book.html.replace(r"\(\kappa", rf"\({formula}"))
+        with pytest.raises(ValueError, match="too wide for the page.*symbols"):
+            print_book(spoiled, built, tmp_path / NAME)
 
 
 def test_the_site_links_to_the_pdf_only_where_it_exists(tmp_path):

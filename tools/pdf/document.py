@@ -18,11 +18,17 @@ PAGE = """<!doctype html>
 <link rel="stylesheet" href="site/_static/pygments.css">
 <style>{style}</style>
 <script>
-MathJax = {{startup: {{typeset: false}}, options: {{enableAssistiveMml: false}}}};
+MathJax = {{
+  startup: {{typeset: false}},
+  options: {{processHtmlClass: "math", enableAssistiveMml: false}},
+}};
 </script>
 <script defer src="site/_static/mathjax/tex-chtml.js"></script>
 <body>
-<header class="cover"><h1>{title}</h1><p>{author}</p><p>{year}</p></header>
+<header class="cover"><h1>{title}</h1><p>{author}</p><p>{year}</p>
+<p class="note">Each slider is printed at one position, which stands under its picture.
+On the book’s site and in its notebooks the sliders move, and you can unfold the code
+that draws the figures.</p></header>
 <nav id="contents"><h1><a href="#contents">Contents</a></h1>{contents}</nav>
 {body}
 </body>
@@ -86,7 +92,9 @@ def bind(site: Path, pages: Collection[str], paper: str = "A4") -> Document:
 
 
 def _entry(chapter: Article) -> Entry:
-    return Entry(chapter.anchor, chapter.title, [Entry(*s) for s in chapter.sections])
+    """The glossary's letters are left out."""
+    sections = [Entry(anchor, title) for anchor, title in chapter.sections if title[1:]]
+    return Entry(chapter.anchor, chapter.title, sections)
 
 
 def _solutions(chapters: list[Article]) -> Iterator[str]:

@@ -19,13 +19,17 @@ TYPESET = """async () => {
   await MathJax.typesetPromise(document.querySelectorAll(".sheet"));
   document.body.getBoundingClientRect();
   await document.fonts.ready;
-  const faults = ".math:not(:has(mjx-container)), mjx-merror";
-  return [...document.querySelectorAll(faults)].map((fault) => fault.textContent);
+  const raw = document.querySelectorAll(".math:not(:has(mjx-container)), mjx-merror");
+  const wide = [...document.querySelectorAll("table, mjx-math")]
+    .filter((box) => box.getBoundingClientRect().right > innerWidth + 1);
+  return [...raw, ...wide].map((fault) => fault.closest("section")?.id ?? "solutions");
 }"""
 FILL_IN = """(numbers) => document.querySelectorAll(".page-of").forEach((link) => {
   link.textContent = numbers[link.getAttribute("href").slice(1)];
 })"""
 PASSES = 4
+# The width of the text on A4, the narrower paper, in pixels.
+TEXT_WIDTH = 612
 
 
 def print_book(document: Document, site: Path, target: Path) -> int:
@@ -36,13 +40,15 @@ def print_book(document: Document, site: Path, target: Path) -> int:
         shutil.copytree(FONTS, folder / "fonts")
         (folder / "book.html").write_text(document.html, encoding="utf-8")
         with serve(folder) as address, chromium() as browser:
-            page = browser.new_page()
+            page = browser.new_page(viewport={"width": TEXT_WIDTH, "height": 900})
             page.emulate_media(media="print")
             open_page(page, f"{address}/book.html")
             if faults := page.evaluate(TYPESET):
-                raise ValueError(f"this mathematics was not typeset: {faults}")
+                raise ValueError(
+                    f"not typeset, or too wide for the page: {set(faults)}"
+                )
             printed, numbers = _until_settled(page)
-    writer = PdfWriter(clone_from=printed)
+    writer = PdfWriter(printed, incremental=True)
     _bookmark(writer, [Entry("contents", "Contents"), *document.contents], numbers)
     writer.add_metadata({"/Title": document.title, "/Author": document.author})
     writer.page_mode = "/UseOutlines"
