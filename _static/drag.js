@@ -19,8 +19,10 @@ function drawLines(canvas, lines, pens, steps) {
     context.clip(clip);
     context.setLineDash(pen.dashes);
     Object.assign(context, { lineJoin: "round", strokeStyle: pen.color, lineWidth: pen.width });
+    context.lineCap = pen.dashes.length ? "butt" : "square";
     if (pen.width) context.stroke(line);
     context.setLineDash([]);
+    context.lineCap = "butt";
     Object.assign(context, { fillStyle: pen.face, strokeStyle: pen.edge, lineWidth: pen.edgeWidth });
     for (const point of points) {
       context.setTransform(1, 0, 0, 1, ...point);

@@ -6,7 +6,7 @@ const NARROW_SCREEN = matchMedia("screen and (max-width: 576px)");
 
 function arrangePanels(picture) {
   const pieces = JSON.parse(picture.dataset.pieces);
-  const layers = [...picture.children];
+  const layers = [...picture.querySelectorAll("img, canvas")];
   const [width, height] = ["width", "height"].map((a) => +layers[0].getAttribute(a));
 
   function cut([left, top, across, down], index) {

@@ -45,18 +45,19 @@ def article(site: Path, page: str, bound: Collection[str]) -> Article:
     for link in body.select("a[href]"):
         _redirect(link, page, bound)
     body["id"] = anchor_of(page)
-    sections = [
-        (str(section["id"]), section.select("h2")[0].get_text())
-        for section in body.select("section:has(> h2)")
-    ]
+    sections = []
+    # A section can begin, with nothing in it, at the foot of the page before its title.
+    for count, heading in enumerate(body.select("h2")):
+        heading["id"] = anchor_of(page, f"heading-{count}")
+        sections.append((str(heading["id"]), heading.get_text()))
     solutions = [_send_back(box) for box in body.select("div.solution")]
     title = body.select("h1")[0].get_text()
     return Article(anchor_of(page), title, body, sections, solutions)
 
 
 def page_of(anchor: str) -> str:
-    """A link whose text `printing` fills in with the number of a page."""
-    return f'<a class="page-of" href="#{anchor}"></a>'
+    """A link whose text `printing` replaces with the number of a page."""
+    return f'<a class="page-of" href="#{anchor}">000</a>'
 
 
 def _redirect(link: Tag, page: str, bound: Collection[str]) -> None:

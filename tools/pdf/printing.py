@@ -24,9 +24,15 @@ TYPESET = """async () => {
     .filter((box) => box.getBoundingClientRect().right > innerWidth + 1);
   return [...raw, ...wide].map((fault) => fault.closest("section")?.id ?? "solutions");
 }"""
-FILL_IN = """(numbers) => document.querySelectorAll(".page-of").forEach((link) => {
-  link.textContent = numbers[link.getAttribute("href").slice(1)];
-})"""
+# Chromium breaks the pages a little differently if it can reuse a layout, so that is
+# thrown away before each printing.
+FILL_IN = """(numbers) => {
+  for (const link of document.querySelectorAll(".page-of"))
+    link.textContent = numbers[link.getAttribute("href").slice(1)];
+  document.body.hidden = true;
+  document.body.getBoundingClientRect();
+  document.body.hidden = false;
+}"""
 PASSES = 4
 # The width of the text on A4, the narrower paper, in pixels.
 TEXT_WIDTH = 612
@@ -79,6 +85,6 @@ def _bookmark(
     for entry in entries:
         index = numbers[entry.anchor] - 1
         mark = writer.add_outline_item(
-            entry.title, index, parent=above, is_open=not above
+            title=entry.title, page_number=index, parent=above, is_open=not above
         )
         _bookmark(writer, entry.below, numbers, mark)
