@@ -1,0 +1,53 @@
+"""The homework of "Interior-point methods"."""
+
+import numpy as np
+from numpy.random import Generator
+
+from optlib_homework._problem import (
+    Answer,
+    Array,
+    Wrong,
+    array,
+    close,
+    problem,
+    require,
+)
+
+
+@problem
+def affine_scaling(answer: Answer, rng: Generator) -> None:
+    n, steps = int(rng.integers(3, 6)), int(rng.integers(3, 6))
+    G = np.vstack([rng.normal(size=(n, n)), np.eye(n), -np.eye(n)])
+    q, x0, share = rng.normal(size=n), rng.normal(size=n), rng.uniform(0.4, 0.7)
+    h = G @ x0 + rng.uniform(0.5, 3, 3 * n)
+    value = answer(q, G, h, x0, share, steps)
+    X = array(value, (steps + 1, n), "The array of iterates, the start included,")
+    require(close(X[0], x0), "The first row is not the start.")
+
+    def faces_downhill(normal: Array) -> bool:
+        return close(normal / np.linalg.norm(normal), -q / np.linalg.norm(q), 1e-6)
+
+    for k, (x, p) in enumerate(zip(X, np.diff(X, axis=0), strict=False)):
+        s = h - G @ x
+        used = G @ p / s  # The share of each slack that the step uses up.
+        require(q @ p < 0, f"Step {k} does not go downhill.")
+        require(not faces_downhill(p), f"Step {k} is along -q, whatever the slacks.")
+        require(
+            not faces_downhill(used @ G),
+            f"Step {k} weights the rows by 1/s. The ellipsoid has the squares.",
+        )
+        require(
+            faces_downhill(used / s @ G),
+            f"Step {k} does not point to the best point of the ellipsoid, for the "
+            "slacks where that step starts.",
+        )
+        if not close(used.max(), share, 1e-6):
+            require(
+                not close(np.linalg.norm(used), share, 1e-6),
+                f"Step {k} goes that share of the way to the edge of the ellipsoid, "
+                "and not of the feasible set.",
+            )
+            raise Wrong(
+                f"Step {k} goes {used.max():.3g} of the way to the boundary, and not "
+                f"{share:.3g}. Only a slack that falls can end the ray."
+            )
