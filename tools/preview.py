@@ -121,7 +121,7 @@ def main() -> None:
     site = ROOT / "_build" / "html" if args.built else build(name, folder)
     with serve(site) as address, chromium() as browser:
         page = browser.new_page(
-            viewport={"width": 390 if args.phone else 1400, "height": 900},
+            viewport={"width": 390 if args.phone else 1400, "height": 1500},
             color_scheme="dark" if args.dark else "light",
         )
         page.on("pageerror", lambda error: print("Script error:", error))
