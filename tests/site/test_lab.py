@@ -102,7 +102,9 @@ def test_the_listing_shows_the_function(lab):
 def test_a_slider_is_live_and_redraws(lab):
     assert lab.locator(".optlib-slider").count() == 0
     widget = lab.locator(".widget-vbox").first
-    picture, results = widget.locator("img").last, widget.locator(".widget-html").last
+    picture = widget.locator("img").last
+    *_, results, caption = widget.locator(".widget-html").all()
+    expect(caption).to_contain_text("Newton's method")
     expect(results).to_contain_text("6 iterations", timeout=PATIENCE)
     before = picture.screenshot()
     for _ in range(6):
