@@ -130,7 +130,8 @@ def tables() -> list[Table]:
                 [str(number), label, f"{middle:.0f} ms", f"{worst:.0f} ms"]
                 for middle, worst, number, label in controls[:5]
             ],
-            f"Out of {len(controls)} controls.",
+            f"Out of {len(controls)} controls. One that changes the background also "
+            "draws that, on its first visit to each position.",
         ),
     ]
 
