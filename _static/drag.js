@@ -2,6 +2,9 @@
 // optlib/plot/_pens.py describes the lines and the pens.
 "use strict";
 
+// A press this many canvas pixels beside the grid still counts: about a finger's width.
+const GRID_MARGIN = 80;
+
 function drawLines(canvas, lines, pens, steps) {
   const context = canvas.getContext("2d");
   context.clearRect(0, 0, canvas.width, canvas.height);
@@ -65,7 +68,7 @@ function connectPoint(picture, label, grid, move) {
   function isOnGrid(event) {
     const box = canvas.getBoundingClientRect(), [xs] = grid();
     const x = ((event.clientX - box.left) * canvas.width) / box.width;
-    const near = x > Math.min(...xs) - 80 && x < Math.max(...xs) + 80;
+    const near = x > Math.min(...xs) - GRID_MARGIN && x < Math.max(...xs) + GRID_MARGIN;
     return canvas.parentElement.contains(event.target) && near;
   }
 

@@ -6,8 +6,8 @@ from numpy.random import Generator
 from optlib import linalg
 from optlib_homework._problem import (
     Answer,
-    array,
     close,
+    iterates,
     limited,
     positive_definite,
     problem,
@@ -33,8 +33,7 @@ def preconditioned_cg(answer: Answer, rng: Generator) -> None:
         f"It needs more than {steps + 1} solves with M for {steps} steps. Keep z.",
     )
     value = answer(times_Q, solve_M, b, x0, steps)
-    X = array(value, (steps + 1, n), "The array of iterates, the start included,")
-    require(close(X[0], x0), "The first row is not the start.")
+    X = iterates(value, x0, steps)
     run = linalg.linear_cg(A, np.linalg.solve(root, b), x0=root @ x0, maxiter=steps)
     right = np.diff(run.history.x, axis=0)
     for k, (p, wanted) in enumerate(zip(np.diff(X, axis=0) @ root, right, strict=True)):

@@ -6,6 +6,7 @@ from scipy.linalg import null_space
 
 from optlib_homework._problem import (
     Answer,
+    along,
     array,
     close,
     positive_definite,
@@ -37,17 +38,16 @@ def reduced_gradient_step(answer: Answer, rng: Generator) -> None:
     require(close(Z @ (Z.T @ p), p, 1e-7), "The step changes A x: A d is not zero.")
     require(g @ p < 0, "The step does not go downhill.")
 
-    def along(d: np.ndarray) -> bool:
-        unit = p[others] / np.linalg.norm(p[others])
-        return close(unit, d[others] / np.linalg.norm(d[others]), 1e-6)
+    def follows(d: np.ndarray) -> bool:
+        return along(p[others], d[others])
 
     require(
-        not along(-r) and not along(-r * ((r < 0) | (x > 0))),
+        not follows(-r) and not follows(-r * ((r < 0) | (x > 0))),
         "Where r is positive, d should be scaled by x.",
     )
-    require(not along(-r * x), "Where r is negative, d should not be scaled by x.")
+    require(not follows(-r * x), "Where r is negative, d should not be scaled by x.")
     require(
-        along(-r * x ** (r > 0)),
+        follows(-r * x ** (r > 0)),
         "The direction is wrong. The basic variables are the largest entries of x, "
         "and the reduced gradient is zero in them.",
     )

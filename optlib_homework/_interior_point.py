@@ -5,10 +5,10 @@ from numpy.random import Generator
 
 from optlib_homework._problem import (
     Answer,
-    Array,
     Wrong,
-    array,
+    along,
     close,
+    iterates,
     problem,
     require,
 )
@@ -21,23 +21,19 @@ def affine_scaling(answer: Answer, rng: Generator) -> None:
     q, x0, share = rng.normal(size=n), rng.normal(size=n), rng.uniform(0.4, 0.7)
     h = G @ x0 + rng.uniform(0.5, 3, 3 * n)
     value = answer(q, G, h, x0, share, steps)
-    X = array(value, (steps + 1, n), "The array of iterates, the start included,")
-    require(close(X[0], x0), "The first row is not the start.")
-
-    def faces_downhill(normal: Array) -> bool:
-        return close(normal / np.linalg.norm(normal), -q / np.linalg.norm(q), 1e-6)
+    X = iterates(value, x0, steps)
 
     for k, (x, p) in enumerate(zip(X, np.diff(X, axis=0), strict=False)):
         s = h - G @ x
         used = G @ p / s  # The share of each slack that the step uses up.
         require(q @ p < 0, f"Step {k} does not go downhill.")
-        require(not faces_downhill(p), f"Step {k} is along -q, whatever the slacks.")
+        require(not along(p, -q), f"Step {k} is along -q, whatever the slacks.")
         require(
-            not faces_downhill(used @ G),
+            not along(used @ G, -q),
             f"Step {k} weights the rows by 1/s. The ellipsoid has the squares.",
         )
         require(
-            faces_downhill(used / s @ G),
+            along(used / s @ G, -q),
             f"Step {k} does not point to the best point of the ellipsoid, for the "
             "slacks where that step starts.",
         )

@@ -3,7 +3,14 @@
 import numpy as np
 from numpy.random import Generator
 
-from optlib_homework._problem import Answer, Array, array, close, problem, require
+from optlib_homework._problem import (
+    Answer,
+    Array,
+    close,
+    iterates,
+    problem,
+    require,
+)
 
 
 @problem
@@ -13,8 +20,7 @@ def kaczmarz_sweeps(answer: Answer, rng: Generator) -> None:
     b = A @ rng.normal(size=n)
     omega = rng.uniform(0.5, 0.9) + rng.choice([0, 0.7])
     value = answer(A, b, x0, omega, sweeps)
-    X = array(value, (sweeps + 1, n), "The array of iterates, the start included,")
-    require(close(X[0], x0), "The first row is not the start.")
+    X = iterates(value, x0, sweeps)
 
     # A sweep is a splitting for A Aᵀ y = b − A x, followed by the move Aᵀ y.
     G = A @ A.T

@@ -7,11 +7,10 @@ from optlib_homework._problem import (
     Answer,
     Array,
     Wrong,
-    array,
     close,
+    iterates,
     limited,
     problem,
-    require,
 )
 
 
@@ -31,8 +30,7 @@ def saga_iterates(answer: Answer, rng: Generator) -> None:
         "Store the old gradients, and do not compute them again.",
     )
     value = answer(term_gradient, N, x0, a, draws)
-    X = array(value, (len(draws) + 1, n), "The array of iterates, the start included,")
-    require(close(X[0], x0), "The first row is not the start.")
+    X = iterates(value, x0, len(draws))
     first = np.array([gradient(x0, i) for i in range(N)])
     table = first.copy()
     for k, i in enumerate(draws):

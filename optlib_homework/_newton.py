@@ -6,8 +6,8 @@ from numpy.random import Generator
 from optlib_homework._problem import (
     Answer,
     Array,
-    array,
     close,
+    iterates,
     limited,
     positive_definite,
     problem,
@@ -33,8 +33,7 @@ def shamanskii(answer: Answer, rng: Generator) -> None:
         limited(hess, due + 1, f"It calls hess too often: {due} are due, as m = {m}."),
         *(x0, m, steps),
     )
-    X = array(value, (steps + 1, n), "The array of iterates, the start included,")
-    require(close(X[0], x0), "The first row is not the start.")
+    X = iterates(value, x0, steps)
     for k, d in enumerate(np.diff(X, axis=0)):
         last = k - k % m
         require(jac(X[k]) @ d < 0, f"Step {k} goes uphill. Solve H d = -g.")

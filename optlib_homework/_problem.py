@@ -106,6 +106,19 @@ def close(found: Any, right: Any, tol: float = 1e-8, *, scale: float = 0.0) -> b
     return bool(np.linalg.norm(np.subtract(found, right)) <= tol * size)
 
 
+def along(p: Array, d: Array) -> bool:
+    """Whether the two point the same way, to six digits."""
+    return close(p / np.linalg.norm(p), d / np.linalg.norm(d), 1e-6)
+
+
+def iterates(value: Any, start: Array, steps: int) -> Array:
+    """The rows of a run: its start, and one for each step."""
+    shape = (steps + 1, start.size)
+    X = array(value, shape, "The array of iterates, the start included,")
+    require(close(X[0], start), "The first row is not the start.")
+    return X
+
+
 def limited(function: Function, calls: int, otherwise: str) -> Function:
     """`function`, for so many calls. That also ends a loop that never would."""
     made = 0

@@ -5,8 +5,8 @@ from numpy.random import Generator
 
 from optlib_homework._problem import (
     Answer,
-    array,
-    close,
+    along,
+    iterates,
     limited,
     positive_definite,
     problem,
@@ -27,22 +27,17 @@ def scaled_descent(answer: Answer, rng: Generator) -> None:
         "product Q d that gives the step length also gives the next gradient.",
     )
     value = answer(times_Q, b, D, x0, steps)
-    X = array(value, (steps + 1, n), "The array of iterates, the start included,")
-    require(close(X[0], x0), "The first row is not the start.")
+    X = iterates(value, x0, steps)
     for k, (x, p) in enumerate(zip(X, np.diff(X, axis=0), strict=False)):
         g = Q @ x - b
         require(g @ p < 0, f"Step {k} does not go downhill.")
-        require(not _along(p, -g), f"Step {k} is along -g: D was not used.")
-        require(not _along(p, -g * D), f"Step {k} multiplies g by D. Divide by it.")
+        require(not along(p, -g), f"Step {k} is along -g: D was not used.")
+        require(not along(p, -g * D), f"Step {k} multiplies g by D. Divide by it.")
         require(
-            _along(p, -g / D), f"Step {k} is not along -g / D, for the gradient there."
+            along(p, -g / D), f"Step {k} is not along -g / D, for the gradient there."
         )
         require(
             abs((g + Q @ p) @ p) <= 1e-6 * abs(g @ p),
             f"Step {k} has the right direction, but f still slopes where it ends. "
             "The formula for the step along -g does not hold for another direction.",
         )
-
-
-def _along(p: np.ndarray, d: np.ndarray) -> bool:
-    return close(p / np.linalg.norm(p), d / np.linalg.norm(d), 1e-6)

@@ -19,9 +19,8 @@ def number_figures(app: Sphinx, doctree: Any) -> None:
         markup, caption, _ = CAPTION.split(raw.astext())
         raw[:] = [nodes.Text(markup)]
         text = nodes.caption("", html.unescape(caption))
-        text["support_smartquotes"] = (
-            False  # The download finds its figure by this text.
-        )
+        # The download finds its figure by this text.
+        text["support_smartquotes"] = False
         figure = nodes.figure("", ids=[f"figure-{count}"])
         raw.parent.replace(raw, figure)
         figure += [raw, text]

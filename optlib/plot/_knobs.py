@@ -10,9 +10,12 @@ import numpy as np
 
 from optlib.core._checks import as_count, check_size
 
-# A page of 1.5 MB holds about this many frames: as images, and as the paths of a Point.
+# A page of 1.5 MB holds at most about this many frames: as images, and as short paths.
 MAX_IMAGES = 200
 MAX_TRACES = 10_000
+# Playing takes about this many milliseconds in all. Within these limits for one frame,
+# it neither blurs nor seems to have stopped.
+PLAY_TIME, QUICKEST, SLOWEST = 6000, 120, 700
 
 Position: TypeAlias = tuple[int, ...]
 
@@ -57,8 +60,8 @@ class Knob:
             self._start = int(np.argmin([abs(v - start) for v in self._values]))
         else:
             self._start = 0 if start is None else self._values.index(start)
-        # Milliseconds for each position: about six seconds in all, and never a blur.
-        self._pace = min(max(6000 // len(self._values), 120), 700) if play else 0
+        pace = min(max(PLAY_TIME // len(self._values), QUICKEST), SLOWEST)
+        self._pace = pace if play else 0
 
 
 def _without_rounding(value: float, values: list[Any]) -> float:
@@ -134,6 +137,7 @@ class Controls:
         if len(points) > 1:
             raise ValueError(f"there are {len(points)} Points; expected at most one")
         self.point = points[0] if points else None
+        self.dragged = self.point._knobs if self.point else []
         self.steps = self.point._steps if self.point else None
         self.names: list[str] = []
         self.knobs: list[Knob] = []
@@ -160,6 +164,5 @@ class Controls:
 
     def coordinates(self, position: Position) -> list[float]:
         """Where the Point is, if there is one."""
-        dragged = self.point._knobs if self.point else []
         pairs = zip(self.knobs, position, strict=True)
-        return [knob._values[i] for knob, i in pairs if knob in dragged]
+        return [knob._values[i] for knob, i in pairs if knob in self.dragged]

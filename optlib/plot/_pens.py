@@ -33,9 +33,10 @@ class Pens:
 
     def encode(self, line: Artist, height: int) -> list[int | None]:
         """`line` in an image of that height, whose pixels count from the top left."""
-        plain = isinstance(line, Line2D) and line.get_markevery() is None
         if not (
-            isinstance(line, Line2D) and plain and line.get_drawstyle() == "default"
+            isinstance(line, Line2D)
+            and line.get_markevery() is None
+            and line.get_drawstyle() == "default"
         ):
             raise TypeError(
                 f"draw added {line}; expected only plain lines and markers from "
@@ -58,12 +59,13 @@ class Pens:
         left, bottom, across, up = np.rint(line.axes.bbox.bounds).tolist()
         face, edge = line.get_markerfacecolor(), line.get_markeredgecolor()
         width, style = line.get_linewidth() * POINT, str(line.get_linestyle())
+        marker = line.get_marker(), line.get_markersize() * POINT
         pen = {
             "clip": [left, height - bottom - up, across, up],
             "color": _css(line.get_color(), line),
             "width": 0 if style == "None" else round(width, 2),
             "dashes": [round(width * length, 2) for length in DASHES.get(style, [])],
-            "marker": (line.get_marker(), line.get_markersize() * POINT),
+            "marker": marker,
             "face": _css(face, line),
             "edge": _css(edge, line),
             "edgeWidth": round(line.get_markeredgewidth() * POINT, 2),
@@ -71,8 +73,7 @@ class Pens:
         key = repr(pen)
         if key not in self._index:
             self._index[key] = len(self.table)
-            outline = _outline(line.get_marker(), line.get_markersize() * POINT)
-            self.table.append(pen | {"marker": outline})
+            self.table.append(pen | {"marker": _outline(*marker)})
         return self._index[key]
 
 

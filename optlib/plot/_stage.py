@@ -162,8 +162,7 @@ class Stages:
         needed = _required(background)[1:]
         #: The indices of those knobs.
         self.scenery = [i for i, name in enumerate(controls.names) if name in needed]
-        dragged = controls.point._knobs if controls.point else []
-        if any(controls.knobs[i] in dragged for i in self.scenery):
+        if any(controls.knobs[i] in controls.dragged for i in self.scenery):
             raise TypeError("background requires the Point; expected only Knobs")
         self.at(controls.start)
 
@@ -171,9 +170,9 @@ class Stages:
         """The stage for a position. Its first frame has the other knobs at start."""
         key = tuple(position[i] for i in self.scenery)
         if key not in self._stages:
-            first = self.controls.values(position)
+            values = self.controls.values(position)
             names = [self.controls.names[i] for i in self.scenery]
-            chosen = {name: first[name] for name in names}
+            chosen = {name: values[name] for name in names}
             first = self.controls.values(self.controls.start) | chosen
             background = self._background and partial(self._background, **chosen)
             self._stages[key] = Stage(
@@ -186,8 +185,8 @@ class Stages:
         return [self._stages[key] for key in sorted(self._stages)]
 
     def render(self, position: Position, steps: int | None = None) -> str:
-        values, point = self.controls.values, self.controls.coordinates(position)
-        return self.at(position).render(values(position), point, steps)
+        point = self.controls.coordinates(position)
+        return self.at(position).render(self.controls.values(position), point, steps)
 
     def trace(self, position: Position) -> tuple[str, list[Any]]:
         return self.at(position).trace(self.controls.values(position), self.pens)

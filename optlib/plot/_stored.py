@@ -21,7 +21,7 @@ def stored(stages: Stages, alt: str, caption: str) -> Shown:
         "scenery": stages.scenery,
         "scenes": [_scene(stages, stage, first) for stage in stages.all()],
     }
-    dragged = controls.point._knobs if controls.point else []
+    dragged = controls.dragged
     rows = [_row(k, i) for i, k in enumerate(controls.knobs) if k not in dragged]
     if controls.point:
         data |= {"point": controls.knobs.index(dragged[0]), "pens": stages.pens.table}
@@ -55,8 +55,8 @@ def _scene(stages: Stages, stage: Stage, first: Stage) -> dict[str, Any]:
     scene: dict[str, Any] = {}
     if stage is not first:
         scene["image"] = data_uri(stage.background)
-    if point := stages.controls.point:
-        scene["grid"] = stage.pixels(*(knob._values for knob in point._knobs))
+    if dragged := stages.controls.dragged:
+        scene["grid"] = stage.pixels(*(knob._values for knob in dragged))
     return scene
 
 
