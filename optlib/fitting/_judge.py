@@ -109,6 +109,8 @@ class FitJudge(SmoothJudge):
         if found.stationary and self.r.contradicts_jacobian(x, found.model.size):
             # x may be right by luck, but the standard errors would not be.
             self.found = found = replace(found, finding=Finding.NOT_SMOOTH, lower=None)
+        elif found.finding is Finding.NOT_STRICT and self.r.on_face(x).may_hide_a_fall:
+            self.found = found = found.with_finding(Finding.UNDECIDED)
         return found
 
     def conclusion(self, found: Verdict) -> Stop:

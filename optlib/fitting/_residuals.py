@@ -32,8 +32,14 @@ from optlib.core._differences import (
     slopes,
 )
 from optlib.core._objective import non_finite
+from optlib.core._verdict._model import CLEAR
 
 MAX_CUTOFF = 1e-5
+# A numerical rank means something only at a gap in the singular values. Those of
+# powers or of exponentials fall steadily, by a factor of up to about 30 each.
+RANK_GAP = 100
+# Removing this part of r would change only the seventh digit of the sum of squares.
+NEGLIGIBLE = 1e-3
 # The relative room that a test of the Jacobian needs: its steps, and some to spare.
 ROOM_TO_TEST = 10 * EXTRAPOLATED_STEP
 
@@ -77,13 +83,29 @@ class LinearModel:
     def svd(self) -> tuple[Matrix, Vector, Matrix]:
         """U, s and Vᵀ of J with unit columns, less what J's own error could explain."""
         U, s, Vt = svd(self.J / self.scale)
-        cutoff = 4 * max(self.J.shape) ** 0.5 * EPS + 3 * norm(self.errors)
-        keep = s > min(cutoff, MAX_CUTOFF)
+        keep = s > self._cutoff
         return U[:, keep], s[keep], Vt[keep]
+
+    @property
+    def _cutoff(self) -> float:
+        rounding = 4 * max(self.J.shape) ** 0.5 * EPS
+        return min(rounding + 3 * norm(self.errors), MAX_CUTOFF)
 
     @property
     def rank(self) -> int:
         return self.svd[1].size
+
+    @property
+    def may_hide_a_fall(self) -> bool:
+        """Whether J sinks into its own error with no gap, and r could still shrink.
+
+        The directions that it drops are then not redundant, but only unresolved.
+        """
+        kept, most = self.svd[1], min(self.J.shape[0], np.count_nonzero(self.lengths))
+        if not (kept.size and kept[-1] < RANK_GAP * self._cutoff):
+            return False
+        removable = norm(self.r) if kept.size < most else self.explained
+        return removable > NEGLIGIBLE * norm(self.r) + CLEAR * norm(self.noise)
 
     @cached_property
     def explained(self) -> float:

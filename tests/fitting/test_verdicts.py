@@ -137,13 +137,28 @@ def test_a_redundant_model_succeeds_and_says_so():
     assert np.allclose([result.x[0] * result.x[1], result.x[2]], BEST)
 
 
+def polynomial_fit(t, terms, seed):
+    """Residuals of noise in the powers of t, and the least that ½‖r‖² can be."""
+    V, y = np.vander(t, terms), np.random.default_rng(seed).normal(size=t.size)
+    least = np.polynomial.Chebyshev.fit(t, y, terms - 1, full=True)[1][0][0] / 2
+    return lambda x: V @ x - y, least
+
+
 @pytest.mark.parametrize("terms", [12, 16, 18])
 def test_ill_conditioning_is_not_taken_for_redundancy(terms):
-    t = np.linspace(0, 1, 40)
-    V, y = np.vander(t, terms), np.random.default_rng(0).normal(size=t.size)
-    least = np.polynomial.Chebyshev.fit(t, y, terms - 1, full=True)[1][0][0] / 2
-    result = least_squares(lambda x: V @ x - y, np.zeros(terms))
+    fun, least = polynomial_fit(np.linspace(0, 1, 40), terms, 0)
+    result = least_squares(fun, np.zeros(terms))
     assert result.success or terms > 12
+    assert not result.success or result.fun == pytest.approx(least, rel=1e-3)
+
+
+@pytest.mark.parametrize("decays", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_no_success_where_the_jacobian_sinks_into_its_error(seed, decays):
+    """Rounding decides which runs end where only the unresolved directions descend."""
+    t, terms = np.linspace(0, 1, 40), 14 if decays else 24
+    fun, least = polynomial_fit(np.exp(-t) if decays else t, terms, seed)
+    result = least_squares(fun, np.zeros(terms))
     assert not result.success or result.fun == pytest.approx(least, rel=1e-3)
 
 
