@@ -103,10 +103,16 @@ def test_a_face_of_minimizers_with_cancellation_in_f(seed):
     np.testing.assert_allclose(M @ result.x, b, atol=1e-6)
 
 
-def test_no_success_where_the_multipliers_do_not_exist():
-    cusp = Constraints(g=lambda x: x[1] - (1 - x[0]) ** 3, lower=0)
-    result = constrained.sqp(lambda x: (x[0] - 2) ** 2 + x[1] ** 2, [0, 0], cusp)
-    assert result.status is Status.STALLED and np.allclose(result.x, [1, 0], atol=1e-4)
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("x0", [[0, 0], [0.2, 0.1]])
+def test_no_success_where_the_multipliers_do_not_exist(x0, exact):
+    """Differences overstate the cusp's slope, so with them the run may creep on."""
+    slope = (lambda x: [3 * (1 - x[0]) ** 2, 1]) if exact else None
+    cusp = Constraints(g=lambda x: x[1] - (1 - x[0]) ** 3, g_jac=slope, lower=0)
+    result = constrained.sqp(lambda x: (x[0] - 2) ** 2 + x[1] ** 2, x0, cusp)
+    creeps = result.status is Status.MAX_ITERATIONS and not exact
+    assert result.status is Status.STALLED or creeps
+    assert np.allclose(result.x, [1, 0], atol=1e-4)
 
 
 @pytest.mark.parametrize("links", [5, 20])

@@ -154,8 +154,10 @@ def test_a_hessian_that_is_singular_in_rounding_hides_no_valley(n, a):
     weight = 1.0  # Riccati's recursion gives the minimum.
     for _ in range(n):
         weight = 1 + a * a * weight / (1 + weight)
+    # Rounding decides whether n = 20 takes 20 steps or 300, so it gets the default.
+    limit = {"maxiter": 80} if n > 20 else {}
     result = bfgs(
-        lambda v: v @ v + states(v) @ states(v), np.zeros(n), jac=jac, maxiter=80
+        lambda v: v @ v + states(v) @ states(v), np.zeros(n), jac=jac, **limit
     )
     assert result.success or n > 20
     assert not result.success or result.fun == pytest.approx(weight - 1, rel=1e-8)

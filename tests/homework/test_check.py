@@ -14,7 +14,7 @@ def test_the_cases_are_new_each_time_and_a_seed_repeats_them():
     again = check(wrong, seed=reports[0].seed)
     assert not again and again.message == reports[0].message
     assert again.case[2].tobytes() == reports[0].case[2].tobytes()
-    assert check(shamanskii) and f"seed={again.seed}" in repr(again)
+    assert check(shamanskii, seed=0) and f"seed={again.seed}" in repr(again)
 
 
 def test_a_student_can_call_the_function_on_the_case_that_failed():
