@@ -19,11 +19,12 @@ from tools.notebooks import ROOT
 logger = logging.getLogger(__name__)
 
 
-def kernel_environment(mode: str) -> dict[str, str]:
-    """What a chapter's kernel needs: its mode, this checkout, and a single thread."""
+def kernel_environment(mode: str, page: Path) -> dict[str, str]:
+    """What a kernel needs: its mode, its page, this checkout, and a single thread."""
     path = [str(ROOT), *filter(None, [os.environ.get("PYTHONPATH")])]
     return {
         "OPTLIB_NOTEBOOK": mode,
+        "JPY_SESSION_NAME": str(page),  # As JupyterLab sets it. plot.says reads it.
         "PYTHONPATH": os.pathsep.join(path),
         "OPENBLAS_NUM_THREADS": "1",
     }
@@ -76,6 +77,6 @@ def _execute(path: Path, notebook: Any, timeout: int) -> Any:
         extra_arguments=["--log-level=ERROR"],
     )
     try:
-        return client.execute()
+        return client.execute(env=os.environ | kernel_environment("build", path))
     except CellExecutionError as error:
         raise SphinxError(f"{path.name} failed.\n{error}") from None

@@ -13,6 +13,7 @@ from optlib.plot._display import show, table
 from optlib.plot._figures import arrow, contours, convergence, ellipsoid_scene, paths
 from optlib.plot._knobs import Knob, Point
 from optlib.plot._listing import listing
+from optlib.plot._prose import says
 from optlib.plot._slider import slider
 from optlib.plot._style import COLORS, color, use_style
 
@@ -28,6 +29,7 @@ __all__ = [
     "ellipsoid_scene",
     "listing",
     "paths",
+    "says",
     "show",
     "slider",
     "solution",

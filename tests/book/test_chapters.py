@@ -31,7 +31,7 @@ def test_a_chapter_has_its_parts(path):
     assert source.count("plot.slider(") >= 1
     assert source.count("plot.show(") >= 3
     assert source.count("plot.listing(") >= 1
-    assert len(re.findall(r"^\s*assert ", source, re.M)) >= 5
+    assert len(re.findall(r"^\s*(assert |plot\.says)", source, re.M)) >= 5
     kinds = re.findall(r"\{exercise\} By (hand|computer)", source)
     assert len(kinds) >= 4 and set(kinds) == {"hand", "computer"}
     exercises = re.findall(r"\{exercise\}.*\n:label: (\S+)", source)

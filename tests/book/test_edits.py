@@ -56,6 +56,7 @@ def reader(monkeypatch):
         yield
 
 
+@pytest.mark.slow
 def test_a_changed_number_in_each_open_cell_stops_nothing(path, reader):
     names, rng, edits = {}, np.random.default_rng(0), 0
     for cell in code_cells(path):
@@ -71,7 +72,8 @@ def test_every_assertion_is_in_a_block_that_spares_the_reader(path):
         code = ast.unparse(node) if isinstance(node, ast.With | ast.Call) else ""
         if code.startswith(("with plot.checks():", "with plot.solution():")):
             return False
-        asserts = isinstance(node, ast.Assert) or code.startswith("np.testing.")
+        calls = code.startswith(("np.testing.", "plot.says("))
+        asserts = calls or isinstance(node, ast.Assert)
         return asserts or any(map(bare, ast.iter_child_nodes(node)))
 
     assert [c.source for c in code_cells(path) if bare(ast.parse(c.source))] == []
