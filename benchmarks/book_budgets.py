@@ -62,7 +62,7 @@ def run_live(number: int, path: Path) -> Run:
     first = nbformat.v4.new_code_cell("import time; _started = time.perf_counter()")
     notebook.cells = [first, *notebook.cells, nbformat.v4.new_code_cell(PROBE)]
     client = NotebookClient(notebook, timeout=600, extra_arguments=["--log-level=40"])
-    client.execute(env=os.environ | kernel_environment("live"))
+    client.execute(env=os.environ | kernel_environment("live", path))
     printed = "".join(output.text for output in notebook.cells[-1].outputs)
     return Run(number, *json.loads(printed))
 

@@ -1,6 +1,5 @@
 """The book's Sphinx extension, so that `jupyter-book build .` needs no wrapper."""
 
-import os
 import re
 import shutil
 import textwrap
@@ -19,9 +18,10 @@ from sphinx.config import Config
 from sphinx_exercise.nodes import solution_node
 
 from tools.download import folded_name, ordinary_notebook
-from tools.execution import fill_cache, kernel_environment, with_outputs
+from tools.execution import fill_cache, with_outputs
 from tools.figures import number_figures
-from tools.notebooks import is_notebook, library_digest
+from tools.fingerprint import fingerprint
+from tools.notebooks import is_notebook, notebooks
 from tools.plain_markdown import Page
 from tools.repository import repository_url, site_url
 from tools.whole_book import look_for_pdf, offer_pdf
@@ -30,8 +30,7 @@ LINKED: set[str] = set()
 
 
 def configure(app: Sphinx, config: Config) -> None:
-    """Set the repository's address, and tie the cache to the state of optlib."""
-    os.environ.update(kernel_environment("build"))
+    """Set the repository's address, and tie the cache to what the pages import."""
     options = config.html_theme_options
     url = repository_url(options.get("repository_url", ""), Path(app.srcdir))
     options["repository_url"] = url
@@ -40,7 +39,7 @@ def configure(app: Sphinx, config: Config) -> None:
         options["launch_buttons"] = {}
 
     # A changed digest makes Sphinx read every page again, from an empty cache.
-    config.optlib_digest = library_digest()
+    config.optlib_digest = fingerprint(notebooks())
     caches = Path(app.outdir).parent / "executed"
     for old in caches.glob("*"):
         if old.name != config.optlib_digest:

@@ -1,7 +1,5 @@
 """Find and read the book's pages."""
 
-import hashlib
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -47,14 +45,3 @@ def chapters() -> list[Path]:
 def read(path: Path) -> Any:
     """The notebook as JupyterLab sees it."""
     return jupytext.read(path, fmt="md:myst")
-
-
-def library_digest(library: Path = ROOT / "optlib") -> str:
-    """A fingerprint of all that a chapter's outputs depend on, besides its own code."""
-    digest = hashlib.sha256()
-    for path in sorted([*library.rglob("*.py"), *library.rglob("*.csv")]):
-        digest.update(path.relative_to(library).as_posix().encode())
-        digest.update(path.read_bytes())
-    for package in ("numpy", "scipy", "matplotlib"):
-        digest.update(version(package).encode())
-    return digest.hexdigest()[:16]

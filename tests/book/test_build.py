@@ -9,6 +9,8 @@ import pytest
 
 from tools.notebooks import ROOT
 
+pytestmark = pytest.mark.slow
+
 PAGE = "book/page.md"
 NOTEBOOK = """\
 ---
@@ -80,6 +82,27 @@ def test_a_broken_algorithm_fails_its_chapter_in_nbval_and_in_the_build(project)
     assert outcome.returncode != 0 and "AssertionError" in outcome.stdout
 
 
+@pytest.mark.parametrize(
+    ("right", "wrong", "complaint"),
+    [
+        ("T_2' = 0.553", "T_2' = 0.554", "its 0.554 is 0.5527"),
+        ("pounces.", "pounces, to 4.472.", "No plot.says checks"),
+    ],
+)
+def test_a_number_in_the_prose_can_fail_its_chapter(project, right, wrong, complaint):
+    text = (ROOT / "book/foundations/fixed-points.md").read_text(encoding="utf-8")
+    (project / PAGE).write_text(text.replace(right, wrong), encoding="utf-8")
+    outcome = run(project, "pytest", "--skip-slow", PAGE)
+    assert "1 failed" in outcome.stdout and complaint in outcome.stdout
+
+
+def test_the_build_reads_the_prose_too(project):
+    code = 'from optlib import plot\nplot.says("A half is #", 1 / 2)'
+    (project / PAGE).write_text(NOTEBOOK % code + "\nA half is 0.6.\n")
+    outcome = build(project)
+    assert outcome.returncode != 0 and "its 0.6 is 0.5" in outcome.stdout
+
+
 def test_eight_kernels_at_once_keep_within_the_open_files_of_macos(project):
     pytest.importorskip("resource")
     for k in range(8):
@@ -105,3 +128,14 @@ def test_a_cached_page_runs_again_when_the_library_changes(project):
     break_newton(project)
     assert build(project).returncode == 0
     assert "array([990.])" in page.read_text(encoding="utf-8")
+
+
+def test_a_cached_page_runs_again_when_another_import_changes(project):
+    code = "from optlib_homework import check\nprint(check.__doc__)"
+    (project / PAGE).write_text(NOTEBOOK % code)
+    assert build(project).returncode == 0
+    path = project / "optlib_homework" / "_check.py"
+    source = path.read_text(encoding="utf-8")
+    path.write_text(source.replace("Try a homework", "Try anew a"), encoding="utf-8")
+    assert build(project).returncode == 0
+    assert "Try anew a" in (project / "_build/html/book/page.html").read_text("utf-8")
