@@ -11,7 +11,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
 OUTER_PATH := $(PATH)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book pdf test quick lint serve lab clean
+.PHONY: book pdf test test-all slow quick lint serve lab clean
 
 book: .venv/installed
 	$(BUILD)
@@ -21,9 +21,16 @@ pdf: book .venv/installed-pdf
 	$(BIN)/python -m tools.pdf --paper $(PAPER)
 	$(BUILD)
 
-# The browser tests read the built book.
-test: book .venv/installed-pdf
-	$(PYTEST)
+# The chapters, the library, and one pass over the built book.
+test: book
+	$(PYTEST) --skip-slow
+
+test-all: test slow
+
+# What `test` leaves out. The run under a second kernel also sweeps every slider.
+slow: book .venv/installed-pdf
+	$(PYTEST) -m slow
+	$(BIN)/python -m tools.kernels
 
 # The library alone: no chapter, no build and no browser.
 quick: .venv/installed

@@ -1,8 +1,11 @@
 import os
 
 import pytest
+from playwright.sync_api import expect
 
-from tools.browser import chromium, find_chromium
+from tools.browser import PATIENCE, chromium, find_chromium
+
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="module")

@@ -11,6 +11,9 @@ from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
+# Milliseconds. Every wait is for a condition, so only a failure takes this long.
+PATIENCE = 180_000
+
 
 def find_chromium() -> str | None:
     names = ("chromium", "chromium-browser", "google-chrome")
@@ -46,7 +49,7 @@ def serve(folder: Path) -> Iterator[str]:
 
 def open_page(page: Page, url: str) -> None:
     """Load a page, and wait until its mathematics is typeset."""
-    page.set_default_timeout(120_000)
+    page.set_default_timeout(PATIENCE)
     page.goto(url)
     page.evaluate("async () => { await window.MathJax?.startup?.promise }")
     page.evaluate("async () => { await document.fonts.ready }")
@@ -63,4 +66,17 @@ def unfold(page: Page, *, code: bool = True) -> None:
         page.evaluate(
             "document.querySelectorAll('article details').forEach(d => d.open = true)"
         )
-    page.wait_for_timeout(300)
+    settle(page)
+
+
+def settle(page: Page) -> None:
+    """Wait until the page has been laid out, its fonts loaded, and both drawn."""
+    page.evaluate(
+        """async () => {
+          const drawn = () => new Promise((done) =>
+            requestAnimationFrame(() => requestAnimationFrame(done)));
+          await drawn();
+          await document.fonts.ready;
+          await drawn();
+        }"""
+    )

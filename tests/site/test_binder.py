@@ -56,6 +56,7 @@ def test_the_site_is_the_setting_or_the_repositorys_pages(setting, repository, s
     assert site_url(setting, repository) == site
 
 
+@pytest.mark.slow
 def test_the_button_follows_the_address(tmp_path, monkeypatch):
     monkeypatch.setenv("GIT_DIR", str(checkout(tmp_path / "empty", "") / ".git"))
     site = build(PAGE, tmp_path)

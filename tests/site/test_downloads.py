@@ -12,6 +12,8 @@ from bs4 import BeautifulSoup
 from IPython.core.inputtransformer2 import TransformerManager
 from PIL import Image
 
+from optlib.plot._prose import find
+from tools.decimals import phrases
 from tools.download import ordinary_notebook
 from tools.notebooks import ROOT, notebooks, read
 
@@ -49,6 +51,15 @@ def test_the_text_is_plain_and_has_the_numbers_of_the_page(built, name, cells):
     for number in page.select("figcaption .caption-number"):
         assert number.find_parent(class_="solution") or number.get_text() in lines
     assert text.count("<details>") == len(page.select("article .dropdown"))
+
+
+def test_the_checks_find_their_numbers_in_the_plain_text_too(name, cells):
+    def numbers(phrase, text):
+        return [match.groups() for match in find(phrase, text)]
+
+    page, saved = ROOT / f"{name}.md", "\n".join(cell.source for cell in cells)
+    for phrase in phrases(page):
+        assert numbers(phrase, saved) == numbers(phrase, page.read_text("utf-8")) != []
 
 
 def test_every_link_into_the_book_leads_to_its_place(built, name, cells):

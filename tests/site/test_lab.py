@@ -12,10 +12,25 @@ from playwright.sync_api import expect
 
 from optlib import plot, roots
 from optlib.plot._cells import CHANGED
+from tools.browser import PATIENCE
 from tools.notebooks import ROOT
 
+pytestmark = pytest.mark.slow
+
 CHAPTER = "book/foundations/fixed-points.md"
-PATIENCE = 180_000
+# After a run, the MyST extension draws every text cell again, which closes what is open
+# and moves what is below. The rounds wait for an idle browser, so they stretch with it.
+SETTLED = """async () => {
+  const notebook = document.querySelector(".jp-Notebook");
+  let quiet = 0;
+  const observer = new MutationObserver(() => { quiet = 0 });
+  observer.observe(notebook, { childList: true, subtree: true });
+  notebook.addEventListener("scroll", () => { quiet = 0 }, true);
+  while (quiet++ < 10) {
+    await new Promise((done) => setTimeout(() => requestIdleCallback(done), 100));
+  }
+  observer.disconnect();
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -58,15 +73,23 @@ def run_all(page):
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(_ => 0)")
     output = page.locator(".jp-OutputArea-output")
     output.filter(has_text="the cycle starts at").wait_for()
+    page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
+    page.evaluate(SETTLED)
+
+
+def eventually(attempt):
+    """The first answer that is not empty."""
+    deadline = time.monotonic() + PATIENCE / 1000
+    while not (answer := attempt()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return answer
 
 
 def _server_info(runtime):
-    for _ in range(600):
-        time.sleep(0.3)
-        if list(runtime.glob("jpserver-*-open.html")):
-            time.sleep(1)
-            return json.loads(next(runtime.glob("jpserver-*.json")).read_text())
-    raise TimeoutError("JupyterLab did not start")
+    """The server writes its page of welcome after this file is whole."""
+    eventually(lambda: list(runtime.glob("jpserver-*-open.html")))
+    return json.loads(next(runtime.glob("jpserver-*.json")).read_text())
 
 
 def test_the_chapter_runs_without_errors(lab):
@@ -105,14 +128,14 @@ def test_a_slider_is_live_and_redraws(lab):
     picture = widget.locator("img").last
     *_, results, caption = widget.locator(".widget-html").all()
     expect(caption).to_contain_text("Newton's method")
-    expect(results).to_contain_text("6 iterations", timeout=PATIENCE)
+    expect(results).to_contain_text("6 iterations")
     before = picture.screenshot()
     for _ in range(6):
         widget.locator(".noUi-handle").press("ArrowRight")
-    expect(widget.locator(".widget-readout")).to_have_text("4", timeout=PATIENCE)
-    expect(results).to_contain_text("4 iterations", timeout=PATIENCE)
+    expect(widget.locator(".widget-readout")).to_have_text("4")
+    expect(results).to_contain_text("4 iterations")
     # The browser decodes the new frame a moment after the text arrives.
-    assert any(picture.screenshot() != before for _ in range(20))
+    assert eventually(lambda: picture.screenshot() != before)
 
 
 def test_a_listing_can_be_copied_changed_and_run(lab):
@@ -128,7 +151,7 @@ def test_a_listing_can_be_copied_changed_and_run(lab):
     lab.locator(".jp-Cell.jp-mod-active .cm-content").fill(changed)
     lab.keyboard.press("Control+Enter")
     output = lab.locator(".jp-Cell.jp-mod-active .jp-OutputArea-output")
-    expect(output).to_contain_text("averaged: 4.4721359", timeout=PATIENCE)
+    expect(output).to_contain_text("averaged: 4.4721359")
 
 
 def test_an_edit_gives_a_quiet_line_and_the_run_goes_on(lab):
@@ -137,5 +160,5 @@ def test_an_edit_gives_a_quiet_line_and_the_run_goes_on(lab):
     editor = lab.locator(".cm-content").filter(has_text="result = roots.newton(")
     editor.fill("result = roots.newton(lambda x: x**2 - 20, 0.1)")
     run_all(lab)
-    assert notes.count() == 2
+    expect(notes).to_have_count(2)
     assert lab.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0

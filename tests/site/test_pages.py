@@ -103,6 +103,7 @@ def test_all_mathematics_is_typeset(visit):
     assert "$" not in "".join(article.locator("p").all_inner_texts())
 
 
+@pytest.mark.slow
 def test_every_slider_changes_its_picture(visit):
     sliders = visit.page.locator(".optlib-slider").all()
     assert len(sliders) == len(re.findall(r"^plot\.slider\(", visit.source, re.M))
@@ -157,20 +158,24 @@ def contrast_faults(page, theme):
     return page.evaluate(FAULTS, ["[data-look]", {"runOnly": ["color-contrast"]}])
 
 
+@pytest.mark.slow
 def test_nothing_runs_off_the_screen(phone):
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
     assert phone.evaluate(WIDE, "div.math, mjx-container[display], pre") == []
 
 
+@pytest.mark.slow
 def test_axe_finds_no_serious_fault(audited):
     but_contrast = {"rules": {"color-contrast": {"enabled": False}}}
     assert audited.evaluate(FAULTS, ["article", but_contrast]) == []
 
 
+@pytest.mark.slow
 def test_both_themes_have_enough_contrast(audited):
     assert contrast_faults(audited, "light") == contrast_faults(audited, "dark") == []
 
 
+@pytest.mark.slow
 def test_one_pale_token_among_thousands_is_found(browser, site):
     page = browser.new_page()
     open_page(page, f"{site}/book/foundations/fixed-points.html")

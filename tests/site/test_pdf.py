@@ -14,6 +14,8 @@ from tools.notebooks import ROOT, chapters, pages
 from tools.pdf import NAME
 from tools.pdf.document import bind
 
+pytestmark = pytest.mark.slow
+
 TWO = ["book/foundations/fixed-points", "book/unconstrained/steepest-descent"]
 
 

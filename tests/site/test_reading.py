@@ -12,6 +12,8 @@ from playwright.sync_api import expect
 
 from tools.browser import open_page, unfold
 
+pytestmark = pytest.mark.slow
+
 CHAPTER = "book/foundations/fixed-points"
 
 
@@ -78,7 +80,7 @@ def test_search_finds_a_chapter(screen, request):
     box.fill("Kantorovich")
     box.press("Enter")
     found = page.locator("#search-results a[href*='steepest-descent']")
-    expect(found.first).to_be_visible(timeout=60_000)
+    expect(found.first).to_be_visible()
 
 
 @pytest.mark.parametrize(
@@ -88,7 +90,7 @@ def test_search_finds_a_chapter(screen, request):
 def test_search_finds_a_name_of_the_field(desktop, site, name, place):
     desktop.goto(f"{site}/search.html?q={name}")
     found = desktop.locator(f"#search-results a[href*='/{place}.html']")
-    expect(found.first).to_be_visible(timeout=60_000)
+    expect(found.first).to_be_visible()
 
 
 def test_print_shows_the_text_and_figures_without_the_controls(desktop):
@@ -115,7 +117,7 @@ def test_a_click_on_its_title_opens_a_solution_and_only_that_one_is_printed(desk
 def test_the_excerpts_of_a_search_have_no_latex_and_no_set_up(desktop, site):
     desktop.goto(f"{site}/search.html?q=Newton")
     excerpts = desktop.locator("#search-results p.context")
-    expect(excerpts.nth(20)).to_be_visible(timeout=60_000)
+    expect(excerpts.nth(20)).to_be_visible()
     text = "".join(excerpts.all_inner_texts())
     assert "Newton" in text and not re.search(r"\\|import (numpy|matplotlib)", text)
 

@@ -15,6 +15,8 @@ from optlib import linesearch, problems
 from optlib.unconstrained import bfgs
 from tools.browser import open_page
 
+pytestmark = pytest.mark.slow
+
 ZIGZAG = "book/unconstrained/steepest-descent"
 DRAGGED = [
     "book/index",

@@ -1,0 +1,20 @@
+"""The run under a second kernel asks only for one that exists, and gets it."""
+
+import pytest
+
+from tools.kernels import KERNELS, available, environment, loaded, simd
+
+
+def test_no_kernel_is_offered_that_the_processor_lacks():
+    old = {"SSE3": True, "SSE42": True, "AVX": True, "AVX2": True, "FMA3": False}
+    assert available(old) == ["Sandybridge", "Nehalem", "Prescott"]
+    assert available({"NEON": True, "SSE3": False}) == []
+    every = {feature: True for needs in KERNELS.values() for feature in needs}
+    assert available(every) == list(KERNELS)
+
+
+def test_each_choice_loads_another_kernel():
+    kernels = available(simd.__cpu_features__)
+    if not (kernels and loaded({})):
+        pytest.skip("only OpenBLAS on x86 has a choice of kernels")
+    assert len({loaded(environment(kernel)) for kernel in kernels}) == len(kernels)

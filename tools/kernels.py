@@ -1,0 +1,76 @@
+"""Test the library and the chapters with another processor's rounding.
+
+OpenBLAS chooses its kernels by the processor, and each sums in its own order. This asks
+it for those of an older one, and holds NumPy's own loops back to match.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+
+from numpy._core import _multiarray_umath as simd  # type: ignore[attr-defined]
+
+from tools.notebooks import ROOT
+
+# From the newest, with the instructions that each needs: without them it would crash.
+KERNELS = {
+    "SkylakeX": ["AVX512_SKX"],
+    "Haswell": ["AVX2", "FMA3"],
+    "Sandybridge": ["AVX"],
+    "Nehalem": ["SSE42"],
+    "Prescott": ["SSE3"],
+}
+LIBRARY = ["optlib", "tests", "--ignore=tests/site", "--ignore=tests/book"]
+
+
+def available(features: dict[str, bool]) -> list[str]:
+    """The kernels that a processor with these features can run, its own first."""
+    return [name for name, needs in KERNELS.items() if all(map(features.get, needs))]
+
+
+def environment(kernel: str) -> dict[str, str]:
+    newer = {
+        "SkylakeX": [],
+        "Haswell": [
+            name for name in simd.__cpu_dispatch__ if re.search("512|V4", name)
+        ],
+    }.get(kernel, simd.__cpu_dispatch__)
+    return {"OPENBLAS_CORETYPE": kernel, "NPY_DISABLE_CPU_FEATURES": " ".join(newer)}
+
+
+def loaded(settings: dict[str, str]) -> str:
+    """The kernel that OpenBLAS says it uses, or nothing if NumPy has another BLAS."""
+    env = os.environ | settings | {"OPENBLAS_VERBOSE": "2"}
+    command = [sys.executable, "-c", "import numpy"]
+    said = subprocess.run(command, env=env, capture_output=True, text=True, check=True)
+    return "".join(re.findall(r"Core: (\w+)", said.stdout + said.stderr))
+
+
+def passes(settings: dict[str, str], tests: list[str]) -> bool:
+    print(f"Under the kernel {loaded(settings) or 'of this BLAS'}:", flush=True)
+    command = [sys.executable, "-m", "pytest", "-q", "-n=auto", "--dist=loadfile"]
+    env = os.environ | settings | {"OPENBLAS_NUM_THREADS": "1"}
+    return subprocess.call([*command, *tests], cwd=ROOT, env=env) == 0
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("python -m tools.kernels", description=__doc__)
+    parser.add_argument("--all", action="store_true", help="try every kernel in turn")
+    parser.add_argument("tests", nargs="*", help="by default, the library and the book")
+    options = parser.parse_args()
+    choices = [environment(kernel) for kernel in available(simd.__cpu_features__)]
+    if len(choices) < 2 or loaded(choices[0]) == loaded(choices[1]):
+        print("This machine offers no second kernel.")
+        return 0 if passes({}, options.tests or ["book"]) else 1
+    tests = options.tests or [*LIBRARY, "book"]
+    chosen = choices if options.all else choices[1:2]
+    failed = [one["OPENBLAS_CORETYPE"] for one in chosen if not passes(one, tests)]
+    if failed:
+        print("Tests failed under", ", ".join(failed))
+    return len(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
