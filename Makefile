@@ -34,7 +34,7 @@ slow: book .venv/installed-pdf
 
 # The library alone: no chapter, no build and no browser.
 quick: .venv/installed
-	$(PYTEST) -q optlib tests --ignore tests/site --ignore tests/book
+	$(PYTEST) -q --skip-slow optlib tests --ignore tests/site --ignore tests/book
 
 lint: .venv/installed-pdf
 	$(BIN)/ruff check .

@@ -62,10 +62,12 @@ def _versions(wanted: list[str]) -> dict[str, str]:
     versions: dict[str, str] = {}
     while wanted:
         name = re.split(r"[^\w.-]", wanted.pop())[0].lower()
-        # A requirement for another system is not installed, and yields nothing.
-        for package in [] if name in versions else metadata.distributions(name=name):
+        if name not in versions and (package := _installed(name)):
             versions[name] = package.version
-            wanted += [
-                need for need in package.requires or [] if "extra ==" not in need
-            ]
+            wanted += [n for n in package.requires or [] if "extra ==" not in n]
     return versions
+
+
+def _installed(name: str) -> metadata.Distribution | None:
+    """The first on the path. A requirement for another system has none."""
+    return next(iter(metadata.distributions(name=name)), None)

@@ -36,10 +36,9 @@ def says(phrase: str, *values: ArrayLike) -> None:
 
     Examples
     --------
-    To check the sentence "The root is $x = 4.472$, and its square is 20":
+    To check the sentence "The root is x = 4.472, and its square is 20":
 
-    >>> with checks():  # doctest: +SKIP
-    ...     says("x = #, and its square is #", 20**0.5, 20)
+    >>> says("x = #, and its square is #", 20**0.5, 20)
     """
     numbers = [float(v) for value in values for v in np.ravel(value)]
     if len(numbers) != phrase.count("#"):

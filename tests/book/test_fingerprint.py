@@ -1,7 +1,5 @@
 """The build's cache follows whatever a page imports, and nothing else."""
 
-from importlib import metadata
-
 import pytest
 
 from tools.fingerprint import fingerprint
@@ -41,9 +39,10 @@ def today():
 @pytest.mark.parametrize(
     ("package", "matters"), [("autograd", True), ("contourpy", True), ("ruff", False)]
 )
-def test_a_version_matters_if_the_book_needs_it(today, monkeypatch, package, matters):
-    def version(self):
-        return "0" if self.name == package else self.metadata["Version"]
-
-    monkeypatch.setattr(metadata.Distribution, "version", property(version))
+def test_a_version_matters_if_the_book_needs_it(
+    today, tmp_path, monkeypatch, package, matters
+):
+    (record := tmp_path / f"{package}-0.dist-info").mkdir()
+    (record / "METADATA").write_text(f"Name: {package}\nVersion: 0\n")
+    monkeypatch.syspath_prepend(tmp_path)
     assert (fingerprint(notebooks(), ROOT) != today) == matters

@@ -7,6 +7,7 @@ import scipy.sparse
 
 import optlib
 from optlib import Status, fitting, least_squares
+from optlib.fitting._residuals import LinearModel
 
 METHODS = ["gauss-newton", "modified-gauss-newton", "lm"]
 T = np.linspace(0.5, 10, 20)
@@ -152,6 +153,16 @@ def test_ill_conditioning_is_not_taken_for_redundancy(terms):
     assert not result.success or result.fun == pytest.approx(least, rel=1e-3)
 
 
+@pytest.mark.parametrize(("copies", "doubtful"), [(1, True), (6, False)])
+def test_only_a_gap_in_the_singular_values_shows_redundancy(copies, doubtful):
+    """24 columns, known to 8 digits: as many powers, or four of them six times over."""
+    J = np.tile(np.vander(np.linspace(0, 1, 40), 24 // copies), copies)
+    r = np.random.default_rng(0).normal(size=40)
+    model = LinearModel(np.zeros(24), r, J, np.full(24, 1e-8))
+    assert model.rank < 24 and model.may_hide_a_fall == doubtful
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("decays", [False, True])
 @pytest.mark.parametrize("seed", range(6))
 def test_no_success_where_the_jacobian_sinks_into_its_error(seed, decays):

@@ -80,17 +80,25 @@ ONE_OF_EACH_LOOK = """() => {
 }"""
 
 
-@pytest.fixture(scope="module", params=pages())
-def visit(request, browser, site):
-    page = browser.new_page(viewport={"width": 1400, "height": 900})
-    source = (ROOT / f"{request.param}.md").read_text(encoding="utf-8")
-    seen = SimpleNamespace(page=page, source=source, errors=[], requests=[])
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for all the pages, as a reader has: its cache halves the time to load."""
+    page = browser.new_page()
+    seen = SimpleNamespace(page=page, errors=[], requests=[])
     page.on("pageerror", lambda error: seen.errors.append(str(error)))
     page.on("console", lambda m: m.type == "error" and seen.errors.append(m.text))
     page.on("request", lambda request: seen.requests.append(request.url))
-    open_page(page, f"{site}/{request.param}.html")
     yield seen
     page.close()
+
+
+@pytest.fixture(scope="module", params=pages())
+def visit(request, tab, site):
+    tab.source = (ROOT / f"{request.param}.md").read_text(encoding="utf-8")
+    tab.errors, tab.requests = [], []
+    tab.page.set_viewport_size({"width": 1400, "height": 900})
+    open_page(tab.page, f"{site}/{request.param}.html")
+    return tab
 
 
 def test_all_mathematics_is_typeset(visit):
