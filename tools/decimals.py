@@ -46,6 +46,19 @@ def phrases(page: Path) -> list[str]:
     return [ast.literal_eval(call.args[0]) for call in calls]
 
 
+def without_says(code: str) -> str:
+    """The code less its calls of `plot.says`, and the last names, set only for them."""
+    lines = dict(enumerate(code.splitlines(), 1))
+    at_the_end = True
+    for node in reversed(ast.parse(code).body):
+        says = isinstance(node, ast.Expr) and _is_says(node.value)
+        at_the_end &= says or isinstance(node, ast.Assign)
+        if says or at_the_end:
+            for number in range(node.lineno, (node.end_lineno or node.lineno) + 1):
+                del lines[number]
+    return "\n".join(lines.values()).rstrip()
+
+
 def _is_says(node: ast.AST) -> TypeGuard[ast.Call]:
     return isinstance(node, ast.Call) and ast.unparse(node.func) == "plot.says"
 

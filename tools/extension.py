@@ -17,6 +17,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx_exercise.nodes import solution_node
 
+from tools.decimals import without_says
 from tools.download import folded_name, ordinary_notebook
 from tools.execution import fill_cache, with_outputs
 from tools.figures import number_figures
@@ -66,14 +67,15 @@ def name_folded_cells(app: Sphinx, doctree: Any) -> None:
 
 
 def join_solutions(app: Sphinx, doctree: Any) -> None:
-    """Move a solution's cell into its box, less the line that folds it in notebooks."""
+    """Move a solution's cell into its box, less what folds it and checks its prose."""
     for cell in list(doctree.findall(nodes.container)):
         if "tag_solution" in cell["classes"]:
             box = cell.previous_sibling()
             cell.parent.remove(cell)
             box[-1].append(cell)
             code = cell.next_node(nodes.literal_block)
-            code.rawsource = textwrap.dedent(code.astext().partition("\n")[2])
+            block = textwrap.dedent(code.astext().partition("\n")[2])
+            code.rawsource = without_says(block)
             code[:] = [nodes.Text(code.rawsource)]
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tools.decimals import unchecked
+from tools.decimals import unchecked, without_says
 
 PAGE = """\
 ---
@@ -34,3 +34,8 @@ plot.says("its rate is #", rate)
 def test_only_a_result_with_no_check_is_left(tmp_path, prose, left):
     (page := tmp_path / "page.md").write_text(PAGE % prose, encoding="utf-8")
     assert [line.split()[0] for line in unchecked(page)] == left
+
+
+def test_a_solution_is_shown_without_the_checks_of_its_prose():
+    code = 'x = 1\nplot.says("#", x)\nprint(x)\ny = x\nplot.says(\n    "#", y\n)'
+    assert without_says(code) == "x = 1\nprint(x)"

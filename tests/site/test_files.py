@@ -59,6 +59,11 @@ def test_no_output_is_a_stray_repr_or_warning(built, name):
             assert not STRAY.search(output.get_text()), output.get_text()[:200]
 
 
+def test_a_solution_shows_its_code_and_no_check_of_its_prose(built, name):
+    for code in parsed(built / f"{name}.html").select(".solution .cell_input"):
+        assert code.get_text().strip() and "plot.says" not in code.get_text()
+
+
 def test_a_notebook_is_offered_for_download(built, name):
     offered = parsed(built / f"{name}.html").select("a[href$='.ipynb']")
     assert bool(offered) == is_notebook(ROOT / f"{name}.md")
