@@ -70,13 +70,15 @@ def unfold(page: Page, *, code: bool = True) -> None:
 
 
 def settle(page: Page) -> None:
-    """Wait until the page has been laid out, its fonts loaded, and both drawn."""
+    """Wait until the page is laid out, with its fonts, and has stopped moving."""
     page.evaluate(
         """async () => {
           const drawn = () => new Promise((done) =>
             requestAnimationFrame(() => requestAnimationFrame(done)));
           await drawn();
           await document.fonts.ready;
+          const moves = document.getAnimations().filter((a) => a.transitionProperty);
+          await Promise.allSettled(moves.map((move) => move.finished));
           await drawn();
         }"""
     )

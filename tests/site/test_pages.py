@@ -46,6 +46,10 @@ FAULTS = """async ([context, options]) => {
 WIDE = """(kinds) => [...document.querySelectorAll(`article :is(${kinds})`)]
   .filter((box) => box.scrollWidth > box.clientWidth + 2)
   .map((box) => `${box.scrollWidth} px: ${box.textContent.trim().slice(0, 60)}`)"""
+# The theme gives the keyboard a stop at each box that scrolls, a while after a resize.
+REACHABLE = """() => [...document.querySelectorAll(
+  "article :is(pre, .cell_output > .output, .pst-scrollable-table-container)"
+)].every((box) => box.scrollWidth <= box.clientWidth || box.tabIndex === 0)"""
 # Contrast depends on the text's color and size, and on what lies behind it. So one
 # element stands for all that are alike in those, as most tokens of code are.
 # axe would also visit every glyph of a formula, which is hidden from screen readers,
@@ -158,6 +162,7 @@ def phone(visit):
 def audited(phone):
     phone.evaluate(ONE_OF_EACH_LOOK)
     phone.evaluate(AXE)
+    phone.wait_for_function(REACHABLE)
     return phone
 
 
