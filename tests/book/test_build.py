@@ -82,18 +82,13 @@ def test_a_broken_algorithm_fails_its_chapter_in_nbval_and_in_the_build(project)
     assert outcome.returncode != 0 and "AssertionError" in outcome.stdout
 
 
-@pytest.mark.parametrize(
-    ("right", "wrong", "complaint"),
-    [
-        ("T_2' = 0.553", "T_2' = 0.554", "its 0.554 is 0.5527"),
-        ("pounces.", "pounces, to 4.472.", "No plot.says checks"),
-    ],
-)
-def test_a_number_in_the_prose_can_fail_its_chapter(project, right, wrong, complaint):
+def test_a_wrong_or_an_unchecked_number_in_the_prose_fails_its_chapter(project):
     text = (ROOT / "book/foundations/fixed-points.md").read_text(encoding="utf-8")
-    (project / PAGE).write_text(text.replace(right, wrong), encoding="utf-8")
-    outcome = run(project, "pytest", "--skip-slow", PAGE)
-    assert "1 failed" in outcome.stdout and complaint in outcome.stdout
+    text = text.replace("T_2' = 0.553", "T_2' = 0.554") + "\nThe root is 4.472.\n"
+    (project / PAGE).write_text(text, encoding="utf-8")
+    said = run(project, "pytest", "--skip-slow", PAGE).stdout
+    assert "2 failed" in said
+    assert "its 0.554 is 0.5527" in said and "No plot.says checks" in said
 
 
 def test_the_build_reads_the_prose_too(project):

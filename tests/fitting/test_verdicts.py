@@ -169,7 +169,7 @@ def test_no_success_where_the_jacobian_sinks_into_its_error(seed, decays):
     """Rounding decides which runs end where only the unresolved directions descend."""
     t, terms = np.linspace(0, 1, 40), 14 if decays else 24
     fun, least = polynomial_fit(np.exp(-t) if decays else t, terms, seed)
-    result = least_squares(fun, np.zeros(terms))
+    result = least_squares(fun, np.zeros(terms), maxiter=400)
     assert not result.success or result.fun == pytest.approx(least, rel=1e-3)
 
 
