@@ -1,5 +1,6 @@
 """A fingerprint of all that the pages' outputs depend on, besides their own code."""
 
+import functools
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
@@ -29,12 +30,13 @@ def _imports(pages: Iterable[Path], root: Path) -> tuple[set[Path], set[str]]:
     """Every file of each local package that is reached, and the other names."""
     files: set[Path] = set()
     outside: set[str] = set()
+    find = functools.cache(lambda module: set(_files(module)))
     # A kernel looks in its page's folder, and then in the root.
     unread = [(page, page.parent) for page in pages]
     while unread:
         source, folder = unread.pop()
         for name in _imported(source):
-            local = {*_files(folder / name), *_files(root / name)}
+            local = find(folder / name) | find(root / name)
             if not local:
                 outside.add(name)
             unread += [(path, folder) for path in local - files if path.suffix == ".py"]
