@@ -57,6 +57,12 @@ def execute(app: Sphinx, env: Any, docnames: list[str]) -> None:
     )
 
 
+def depend_on_tools(app: Sphinx, doctree: Any) -> None:
+    """This folder shapes every page, so an edit here must have each read again."""
+    for path in Path(__file__).parent.glob("*.py"):
+        app.env.note_dependency(str(path))
+
+
 def name_folded_cells(app: Sphinx, doctree: Any) -> None:
     """Tell the set-up and the assertions from the code that draws a figure."""
     for cell in doctree.findall(nodes.container):
@@ -149,6 +155,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", configure, priority=400)
     app.connect("config-inited", look_for_pdf)
     app.connect("env-before-read-docs", execute)
+    app.connect("doctree-read", depend_on_tools)
     app.connect("doctree-read", name_folded_cells)
     app.connect("doctree-read", join_solutions)
     app.connect("doctree-read", number_figures)

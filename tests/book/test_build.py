@@ -134,3 +134,13 @@ def test_a_cached_page_runs_again_when_another_import_changes(project):
     path.write_text(source.replace("Try a homework", "Try anew a"), encoding="utf-8")
     assert build(project).returncode == 0
     assert "Try anew a" in (project / "_build/html/book/page.html").read_text("utf-8")
+
+
+def test_a_page_is_made_anew_but_not_run_again_when_the_extension_changes(project):
+    (project / PAGE).write_text(NOTEBOOK % ":tags: [hide-cell]\nimport math")
+    assert build(project).returncode == 0
+    path = project / "tools" / "extension.py"
+    source = path.read_text(encoding="utf-8")
+    path.write_text(source.replace("Show the", "Unfold the"), encoding="utf-8")
+    assert "executed page.md" not in build(project).stdout
+    assert "Unfold the" in (project / "_build/html/book/page.html").read_text("utf-8")
