@@ -1,14 +1,16 @@
 """Hand each MyST notebook to nbval, which on its own collects only .ipynb files."""
 
 import os
+from functools import partial
 from unittest import mock
 
 import matplotlib
 import pytest
+from jupyter_client import KernelManager
 from nbval.plugin import IPyNbFile
 
 from tools.decimals import unchecked
-from tools.execution import kernel_environment
+from tools.execution import kernel_address, kernel_environment
 from tools.notebooks import is_notebook, read
 
 matplotlib.use("agg")
@@ -28,7 +30,9 @@ class Chapter(IPyNbFile):
             if self.config.getoption("skip_slow"):
                 # Under pytest the checks stay strict, but a slider draws one position.
                 del os.environ["OPTLIB_NOTEBOOK"]
-            super().setup()
+            manager = partial(KernelManager, **kernel_address())
+            with mock.patch("nbval.kernel.KernelManager", manager):
+                super().setup()
 
 
 class Decimals(pytest.Item):

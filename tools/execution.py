@@ -2,6 +2,8 @@
 
 import multiprocessing
 import os
+import secrets
+import tempfile
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from sphinx.errors import SphinxError
 from sphinx.util import logging
+from traitlets.config import Config
 
 from tools.notebooks import ROOT
 
@@ -28,6 +31,18 @@ def kernel_environment(mode: str, page: Path) -> dict[str, str]:
         "PYTHONPATH": os.pathsep.join(path),
         "OPENBLAS_NUM_THREADS": "1",
     }
+
+
+def kernel_address() -> dict[str, str]:
+    """Arguments for a kernel's manager, so that no other kernel can take its sockets.
+
+    Over TCP a manager picks free ports, and its kernel binds them a second later. In
+    between another process may pick the same. Windows has only TCP.
+    """
+    if os.name == "nt":
+        return {}
+    prefix = Path(tempfile.gettempdir(), f"kernel-{secrets.token_hex(6)}")
+    return {"transport": "ipc", "ip": str(prefix)}
 
 
 def fill_cache(paths: list[Path], cache_path: str, timeout: int) -> None:
@@ -68,6 +83,7 @@ def with_outputs(path: Path, cache_path: str) -> Any:
 def _execute(path: Path, notebook: Any, timeout: int) -> Any:
     client = NotebookClient(
         notebook,
+        config=Config(KernelManager=kernel_address()),
         timeout=timeout,
         startup_timeout=timeout,
         record_timing=False,

@@ -106,6 +106,14 @@ def test_eight_kernels_at_once_keep_within_the_open_files_of_macos(project):
     assert outcome.returncode == 0, outcome.stdout
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has only TCP")
+def test_no_kernel_listens_on_a_port_that_another_could_take(project):
+    code = "import ipykernel\ninfo = ipykernel.get_connection_info(unpack=True)\n"
+    (project / PAGE).write_text(NOTEBOOK % (code + 'assert info["transport"] == "ipc"'))
+    for outcome in (run(project, "pytest", PAGE), build(project)):
+        assert outcome.returncode == 0, outcome.stdout
+
+
 def test_a_slider_that_fails_at_any_position_fails_the_tests_and_the_build(project):
     (project / PAGE).write_text(NOTEBOOK % FAILS_AT_ONE_POSITION)
     for outcome in (run(project, "pytest", PAGE), build(project)):

@@ -9,8 +9,10 @@ import pytest
 from nbclient import NotebookClient
 from PIL import Image
 from playwright.sync_api import expect
+from traitlets.config import Config
 
 from tools.browser import open_page, unfold
+from tools.execution import kernel_address
 
 pytestmark = pytest.mark.slow
 
@@ -126,7 +128,8 @@ def test_the_download_runs_by_itself(built, tmp_path, monkeypatch):
     monkeypatch.delenv("OPTLIB_NOTEBOOK", raising=False)
     notebook = nbformat.read(built / f"_sources/{CHAPTER}.ipynb", 4)
     place = {"metadata": {"path": str(tmp_path)}}
-    NotebookClient(notebook, timeout=300, resources=place).execute()
+    config = Config(KernelManager=kernel_address())
+    NotebookClient(notebook, config=config, timeout=300, resources=place).execute()
     outputs = [out for cell in notebook.cells for out in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
     assert kinds.count("application/vnd.jupyter.widget-view+json") == 2
