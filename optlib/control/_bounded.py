@@ -6,14 +6,19 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from optlib.control._systems import as_system, as_weights, input_limits
-from optlib.core import History, Multipliers, Result, Status
+from optlib.control._judge import PlanJudge
+from optlib.control._square_root import plans
+from optlib.control._systems import LinearQuadratic, as_problem, input_limits
+from optlib.core import History, KuhnTucker, Multipliers, Result, Status
 from optlib.core._arrays import Matrix, Vector
-from optlib.core._checks import as_count, as_positive, as_vector, check_size
+from optlib.core._checks import as_count, as_positive, as_vector, check_size, choose
+from optlib.core._driver import Run, drive
 from optlib.core._method import solves_with
 from optlib.programs import solve_qp
 
 MAX_UNKNOWNS = 1500
+# A residual that the QP allows may matter if A magnifies it more often than this.
+MAX_GROWTH = 100
 
 
 def transcribe(
@@ -48,8 +53,9 @@ def bounded_control(
 ) -> Result:
     """Solve the problem of `riccati` with limits on input and state, by `solve_qp`.
 
-    The states are unknowns beside the inputs, so no power of A is formed and an
-    unstable system does no harm. There may be at most 1,500 unknowns.
+    The states are unknowns beside the inputs, and there may be 1,500 in all. Where A
+    makes them grow, or the QP stalls, Riccati sweeps with some inputs held at their
+    limits take over, unless there is a target or a limit on a state binds.
 
     Parameters
     ----------
@@ -66,7 +72,7 @@ def bounded_control(
     price : float, optional
         Makes those limits soft: breaking one costs this for each unit and step.
     method : str
-        As in `optlib.solve_qp`.
+        As in `optlib.solve_qp`. If the active set stalls, the other is tried.
 
     Returns
     -------
@@ -75,17 +81,15 @@ def bounded_control(
         ``"states"`` (N + 1 rows) and, after a success, ``"costates"``, the
         multipliers of the dynamics. `multipliers` are those of the limits on the
         input, of x_N − target = 0, and in `ineq` of the finite limits on the states,
-        the lower ones first. The verdict and `kuhn_tucker` are those of the whole QP.
+        the lower ones first. `kuhn_tucker` covers the states too.
 
     Examples
     --------
     >>> bounded_control(1, 1, 1, 1, x0=13, horizon=3, lower=-5).x.round(6)
     array([-5. , -4.8, -1.6])
     """
-    A, B = as_system(A, B)
-    n, m = B.shape
-    Q, R, terminal = as_weights(Q, R, terminal, n, m)
-    x0, N = as_vector("x0", x0, n), as_count("horizon", horizon, 1)
+    p = as_problem(A, B, Q, R, terminal, x0)
+    (n, m), N = p.B.shape, as_count("horizon", horizon, 1)
     check_size(
         "the number of unknowns, horizon × (states + inputs),",
         N * (n + m),
@@ -93,7 +97,7 @@ def bounded_control(
         "take longer time steps, or use regulator if the input has no limits",
     )
     low, high = input_limits(lower, upper, m, N)
-    P, E, b = transcribe(A, B, Q, R, terminal, x0, N)
+    P, E, b = transcribe(p.A, p.B, p.Q, p.R, p.terminal, p.x0, N)
     if target is not None:
         E = np.vstack([E, np.eye(n, len(P), k=len(P) - n)])
         b = np.concatenate([b, as_vector("target", target, n)])
@@ -111,14 +115,40 @@ def bounded_control(
         )
         q = np.append(q, zeros + as_positive("price", price))
         lb, ub = np.append(lb, zeros), np.append(ub, zeros + np.inf)
-    qp = solve_qp(P, q, G, h, E, b, lb, ub, method)
-    return _in_terms_of_inputs(qp, A, Q, x0, N, m)
+    method = choose("method", method, ["active-set", "interior-point"])
+    grows = abs(np.linalg.eigvals(p.A)).max() > MAX_GROWTH ** (1 / N)
+    first = "sweeps" if grows else method
+    for way in dict.fromkeys([first, method, "sweeps", "interior-point"]):
+        if way != "sweeps":
+            result = _in_terms_of_inputs(solve_qp(P, q, G, h, E, b, lb, ub, way), p, N)
+            if result.success or result.status is Status.INFEASIBLE:
+                break
+        elif target is None:
+            plan = _by_sweeps(p._replace(low=low[:m], high=high[:m]), N, h.size)
+            x = plan.details["states"][1:].ravel()
+            if not ((x < least) | (x > most)).any():
+                return plan
+    return result
 
 
-def _in_terms_of_inputs(
-    qp: Result, A: Matrix, Q: Matrix, x0: Vector, N: int, m: int
-) -> Result:
+@np.errstate(all="ignore")
+def _by_sweeps(p: LinearQuadratic, N: int, rows: int) -> Result:
+    """The best plan under the input's limits alone, with `rows` idle multipliers."""
+    run = Run(plans(p, N), judge := PlanJudge(p), 100 + 5 * N * len(p.R))
+    plan = drive(run, "bounded_control", history=False)
+    del plan.details["gains"]
+    if not plan.success:
+        return plan
+    g = judge.held_slopes.ravel()
+    y = Multipliers(eq=g[:0], ineq=np.zeros(rows), lower=g.clip(0), upper=(-g).clip(0))
+    exact = dict.fromkeys(["feasibility", "complementarity", "sign"], 0.0)
+    check = KuhnTucker(stationarity=plan.optimality, error=judge.error, **exact)
+    return dataclasses.replace(plan, multipliers=y, kuhn_tucker=check, bound=plan.fun)
+
+
+def _in_terms_of_inputs(qp: Result, p: LinearQuadratic, N: int) -> Result:
     """Split the QP's answer, and add the cost of x_0, which no unknown changes."""
+    A, Q, x0, m = p.A, p.Q, p.x0, len(p.R)
     u, first = qp.x[: N * m], float(x0 @ Q @ x0) / 2
     states = np.vstack([x0, qp.x[N * m : N * (m + len(A))].reshape(N, -1)])
     details = {"inputs": u.reshape(N, m).copy(), "states": states}

@@ -1,19 +1,23 @@
 """Reach a state with the least input: a minimum-norm problem."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from optlib.control._systems import as_system, relative_miss, simulate
-from optlib.core import Result, Status
-from optlib.core._arrays import Matrix, Vector
+from optlib.core import Iterate, Result, Status, Stop
+from optlib.core._arrays import Matrix, Vector, largest, or_one
 from optlib.core._checks import as_count, as_vector, check_dense
+from optlib.core._driver import Judge, Run, drive
 from optlib.core._kuhn_tucker import Linearization, residuals
 from optlib.core._method import solves_with
 from optlib.core._result import brief
 from optlib.linalg import lstsq
 
 TOL = 1e-8
+# The states on the way may be this many times the data, and still excuse a miss.
+DETOUR = 100
 
 
 def reachability(A: Matrix, B: Matrix, N: int) -> Matrix:
@@ -74,8 +78,7 @@ def minimum_energy(A: Any, B: Any, x0: Any, target: Any, horizon: int) -> Result
     array([ 0.5,  0. , -0.5])
     """
     A, B, horizon = _checked(A, B, horizon)
-    n, m = B.shape
-    x0, target = as_vector("x0", x0, n), as_vector("target", target, n)
+    x0, target = as_vector("x0", x0, len(A)), as_vector("target", target, len(A))
     with np.errstate(all="ignore"):
         C = reachability(A, B, horizon)
         drift = np.linalg.matrix_power(A, horizon) @ x0
@@ -85,37 +88,58 @@ def minimum_energy(A: Any, B: Any, x0: Any, target: Any, horizon: int) -> Result
                 "shorter horizon, or use bounded_control, which forms no powers"
             )
         u = least_input(A, B, x0, target, horizon)
-        inputs = u.reshape(horizon, m)
-        states = simulate(A, B, x0, inputs)
-        miss = states[-1] - target
-        # Stationarity is u + Cᵀλ = 0.
-        at = Linearization(u, u, miss, C, n)
-        multipliers = at.multipliers(-lstsq(C.T, u))
-        check = residuals(at, multipliers, np.full_like(u, abs(u).max() or 1))
-        on_the_way = abs(states[:-1]) @ abs(A.T) + abs(inputs) @ abs(B.T)
-        in_the_formula = abs(C) @ abs(u) + abs(drift) + abs(target)
-        if relative_miss(miss, on_the_way) <= TOL and check.error <= 100 * TOL:
-            status, message = Status.CONVERGED, "The least input that arrives."
-        elif relative_miss(C @ u + drift - target, in_the_formula[None]) > TOL:
-            status = Status.INFEASIBLE
-            message = (
-                f"To working precision no input reaches the target in {horizon} "
-                f"steps; the nearest state is {brief(states[-1])}. {_ADVICE}"
+    judge = _ArrivalJudge(A, B, C, x0, target, drift)
+    return drive(Run(iter([u]), judge, 1), "minimum_energy", history=False)
+
+
+@dataclass
+class _ArrivalJudge(Judge):
+    """Checks that a simulation arrives, and that u + Cᵀλ = 0."""
+
+    A: Matrix
+    B: Matrix
+    C: Matrix
+    x0: Vector
+    target: Vector
+    drift: Vector
+
+    def measure(self, point: Iterate) -> None:
+        u, inputs = point.x, point.x.reshape(-1, self.B.shape[1])
+        self.states = simulate(self.A, self.B, self.x0, inputs)
+        self.details = {"inputs": inputs.copy(), "states": self.states}
+        at = Linearization(u, u, self.states[-1] - self.target, self.C, len(self.A))
+        self.y = at.multipliers(-lstsq(self.C.T, u))
+        self.check = residuals(at, self.y, np.full_like(u, abs(u).max() or 1))
+        point.fun, point.optimality = float(u @ u) / 2, self.check.largest
+
+    def verdict(self, point: Iterate) -> Stop:
+        A, B, C, u, x = self.A, self.B, self.C, point.x, self.states
+        miss, ends = x[-1] - self.target, abs(self.x0) + abs(self.target)
+        # A wild input inflates the terms, so they are capped by the ends of the path.
+        terms = abs(x[:-1]) @ abs(A.T) + abs(self.details["inputs"]) @ abs(B.T)
+        units = abs(C).max(axis=1)
+        cap = DETOUR * (ends + units * largest((ends / or_one(units))[units > 0]))
+        if (
+            relative_miss(miss, terms.clip(max=cap)) <= TOL
+            and self.check.error <= 100 * TOL
+        ):
+            return Stop(Status.CONVERGED, "The least input that arrives.")
+        terms = abs(C) @ abs(u) + abs(self.drift) + abs(self.target)
+        if relative_miss(C @ u + self.drift - self.target, terms) > TOL:
+            return Stop(
+                Status.INFEASIBLE,
+                f"To working precision no input reaches the target in {len(x) - 1} "
+                f"steps; the nearest state is {brief(x[-1])}. {_ADVICE}",
             )
-        else:
-            status = Status.STALLED
-            message = f"Rounding makes the simulation miss by {brief(miss)}. {_ADVICE}"
-    return Result(
-        x=u,
-        fun=float(u @ u) / 2,
-        status=status,
-        message=message,
-        method="minimum_energy",
-        optimality=check.largest,
-        multipliers=multipliers,
-        kuhn_tucker=check,
-        details={"inputs": inputs.copy(), "states": states},
-    )
+        message = f"Rounding makes the simulation miss by {brief(miss)}. {_ADVICE}"
+        return Stop(Status.STALLED, message)
+
+    def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
+        return {
+            "multipliers": self.y,
+            "kuhn_tucker": self.check,
+            "details": self.details,
+        }
 
 
 _ADVICE = (

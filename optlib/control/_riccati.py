@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from optlib.control._systems import as_system, as_weights, relative_miss
-from optlib.core import Result, Status
+from optlib.control._judge import PlanJudge
+from optlib.control._square_root import plans, square_root_step, sweep
+from optlib.control._systems import LinearQuadratic, as_problem, as_system
+from optlib.core import Result
 from optlib.core._arrays import Matrix
-from optlib.core._checks import as_count, as_vector, check_dense
+from optlib.core._checks import as_count, check_dense
+from optlib.core._driver import Run, drive
 from optlib.core._method import solves_with
-
-TOL = 1e-7
 
 
 def backward_sweep(
@@ -35,6 +36,8 @@ def riccati(
     """The best feedback for x_{k+1} = A x_k + B u_k under a quadratic cost.
 
     The cost is ½ Σ (x_kᵀQx_k + u_kᵀRu_k) over k = 0 to N − 1, plus ½ x_NᵀQ_N x_N.
+    The recursion runs on square roots of the P_k, and gives no verdict. If a growing
+    mode is barely reached or barely seen, ask `regulator` whether rounding matters.
 
     Parameters
     ----------
@@ -61,13 +64,11 @@ def riccati(
     >>> P.ravel()
     array([1.61538462, 1.6       , 1.5       , 1.        ])
     """
-    A, B = as_system(A, B)
-    n, m = B.shape
-    Q, R, terminal = as_weights(Q, R, terminal, n, m)
-    horizon = as_count("horizon", horizon, 1)
-    check_dense("the Riccati matrices", horizon * n, n + m)
+    p = as_problem(A, B, Q, R, terminal, np.zeros(len(as_system(A, B)[0])))
+    u = np.zeros((_as_horizon(p, horizon), len(p.R)))
     with np.errstate(all="ignore"):
-        K, P = backward_sweep(A, B, Q, R, terminal, horizon)
+        K, S = (part[:, :, :-1] for part in sweep(p, u, u == 0)[1:])
+        P = S.transpose(0, 2, 1) @ S
     if not np.isfinite(P).all():
         raise ValueError(
             f"horizon is {horizon}, and the cost to go overflows; expected a shorter "
@@ -76,6 +77,7 @@ def riccati(
     return K, P
 
 
+@solves_with(square_root_step)
 def regulator(
     A: Any, B: Any, Q: Any, R: Any, x0: Any, horizon: int, *, terminal: Any = None
 ) -> Result:
@@ -87,7 +89,7 @@ def regulator(
         `x` holds the inputs end to end. `details` has ``"inputs"`` (N rows),
         ``"states"`` and ``"costates"`` (N + 1 rows), and the ``"gains"``. Success
         means that these satisfy the minimum principle, which for this convex
-        problem proves a global minimum.
+        problem proves a global minimum, and that rounding does not decide it.
 
     Examples
     --------
@@ -95,42 +97,12 @@ def regulator(
     >>> result.success, result.x
     (True, array([-8., -3., -1.]))
     """
-    A, B = as_system(A, B)
-    Q, R, terminal = as_weights(Q, R, terminal, *B.shape)
-    states = [as_vector("x0", x0, len(A))]
-    K, P = riccati(A, B, Q, R, horizon, terminal=terminal)
-    with np.errstate(all="ignore"):
-        inputs = []
-        for gain in K:
-            inputs.append(-gain @ states[-1])
-            states.append(A @ states[-1] + B @ inputs[-1])
-        x, u = np.array(states), np.array(inputs)
-        costates = np.einsum("kij,kj->ki", P, x)
-        size = np.einsum("kij,kj->ki", abs(P), abs(x))
-        slope = u @ R + costates[1:] @ B
-        adjoint = x[:-1] @ Q + costates[1:] @ A - costates[:-1]
-        error = max(
-            relative_miss(slope, abs(u) @ abs(R) + size[1:] @ abs(B)),
-            relative_miss(adjoint, size[:-1] + size[1:] @ abs(A)),
-        )
-        stages = np.sum(x[:-1] @ Q * x[:-1]) + np.sum(u @ R * u)
-        cost = float(stages + x[-1] @ terminal @ x[-1]) / 2
-    if not np.isfinite(cost):
-        status, message = Status.NON_FINITE, "The cost overflows. Shorten the horizon."
-    elif error <= TOL:
-        status, message = Status.CONVERGED, "The minimum principle holds at each step."
-    else:
-        status = Status.STALLED
-        message = (
-            f"Rounding leaves a relative error of {error:.0e} in the minimum "
-            "principle. Shorten the horizon, or bring Q and R closer in size."
-        )
-    return Result(
-        x=u.flatten(),
-        fun=cost,
-        status=status,
-        message=message,
-        method="regulator",
-        optimality=float(max(abs(slope).max(), abs(adjoint).max())),
-        details={"inputs": u, "states": x, "costates": costates, "gains": K},
-    )
+    p = as_problem(A, B, Q, R, terminal, x0)
+    run = Run(plans(p, _as_horizon(p, horizon)), PlanJudge(p), 1)
+    return drive(run, "regulator", history=False)
+
+
+def _as_horizon(p: LinearQuadratic, horizon: Any) -> int:
+    N, (n, m) = as_count("horizon", horizon, 1), p.B.shape
+    check_dense("the Riccati matrices", N * n, n + m)
+    return N

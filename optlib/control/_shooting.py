@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained import sqp
+from optlib.constrained import projected_lbfgs, sqp
 from optlib.control._systems import input_limits
-from optlib.core import Result, Status
+from optlib.core import Line, Result, Status, Stop
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import (
     as_count,
@@ -18,12 +18,13 @@ from optlib.core._checks import (
     check_callable,
     check_dense,
 )
-from optlib.core._constraints import Constraints
+from optlib.core._constraints import MAX_VARIABLES, Constraints
 from optlib.core._counted import Function
 from optlib.core._differences import differentiate, slopes
 from optlib.core._method import solves_with
 from optlib.core._scale import Scale
-from optlib.unconstrained import bfgs
+from optlib.linesearch import wolfe
+from optlib.unconstrained import bfgs, lbfgs
 
 # The condition number of the cost is about the square of this.
 MAX_GROWTH = 1e6
@@ -99,6 +100,7 @@ class ControlProblem:
         self._dynamics = _Piece("dynamics", dynamics, dynamics_jac, sizes)
         self._stage = _Piece("stage_cost", stage_cost, stage_jac, sizes)
         self._terminal = _Piece("terminal_cost", terminal_cost, terminal_jac, sizes[:1])
+        self._exact = None not in (dynamics_jac, stage_jac, terminal_jac)
 
     def simulate(self, u: Any) -> Matrix:
         """The states x_0 to x_N that the inputs produce, one in each row."""
@@ -185,6 +187,13 @@ def _shaped(name: str, value: Any, shape: tuple[int, ...]) -> Any:
     return convert(f"the value of {name}", value, *shape, finite=False)
 
 
+def _until_settled(phi: Line, a: float) -> float:
+    """Wolfe's search, unless it could only follow the noise of differences."""
+    if -a * phi.slope0 < phi.rounding / 100:
+        raise Stop(Status.STALLED, "The steps no longer lower f. Give the Jacobians.")
+    return wolfe(phi, a)
+
+
 def shooting(
     problem: ControlProblem,
     u0: Any = 0.0,
@@ -194,6 +203,8 @@ def shooting(
     **options: Any,
 ) -> Result:
     """Solve a `ControlProblem` with adjoint gradients: by BFGS, or SQP under limits.
+
+    Above 1,000 inputs in all, L-BFGS takes the place of both.
 
     Parameters
     ----------
@@ -230,11 +241,14 @@ def shooting(
         guess = np.resize(guess, N * m)
     u = as_vector("u0", guess, N * m)
     low, high = input_limits(lower, upper, m, N)
-    if np.isinf(low).all() and np.isinf(high).all():
-        result = bfgs(problem.cost, u, jac=problem.gradient, **options)
-    else:
-        limits = Constraints(lower=low, upper=high)
-        result = sqp(problem.cost, u, limits, jac=problem.gradient, **options)
+    limits = (
+        [Constraints(lower=low, upper=high)] if np.isfinite([low, high]).any() else []
+    )
+    methods = (sqp, projected_lbfgs) if limits else (bfgs, lbfgs)
+    method = methods[u.size > MAX_VARIABLES]
+    if method is not sqp and not problem._exact:
+        options.setdefault("search", _until_settled)
+    result = method(problem.cost, u, *limits, jac=problem.gradient, **options)
     with np.errstate(all="ignore"):
         details = {
             "inputs": result.x.reshape(N, m).copy(),
