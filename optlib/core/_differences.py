@@ -150,6 +150,8 @@ class Axis:
 
     def extrapolated(self, h: float, known: Difference | None = None) -> Difference:
         """Five points, at h and then at shorter or longer steps while they improve."""
+        longest = max(self.below, self.above) / 8  # So that 2h fits too.
+        h, known = (longest, None) if h > longest else (h, known)
         best = first = self._five_points(h, known)
         for factor in (1 / STRIDE, STRIDE):
             last, step = first, h
@@ -158,7 +160,8 @@ class Axis:
                     factor < 1 and not np.any(last.changes)
                 ):
                     break
-                last, before = self._five_points(step := factor * step), last
+                step *= factor
+                last, before = self._five_points(min(step, longest)), last
                 if last.error < min(best.error, USELESS):
                     best = last
                 elif best.error < USELESS:
@@ -182,7 +185,7 @@ class Axis:
         fourth = _norm(far.curvature - near.curvature) * h * h / 2
         rounding = EPS * _norm(self.value * np.any(far.changes, axis=0))
         error = third * third / (rise + bend) + fourth + rounding
-        if near.steps[1] * near.steps[0] > 0:  # From one side there is less to cancel.
+        if far.steps[1] * far.steps[0] > 0:  # From one side there is less to cancel.
             error += third
         return near._replace(slope=slope, error=error / (rise + bend) + EPS)
 

@@ -5,6 +5,7 @@ import pytest
 
 from optlib.core import Objective
 from optlib.core._counted import VectorFunction
+from optlib.core._differences import Axis
 
 
 def slope(fun, x, start=None, **bounds):
@@ -103,3 +104,10 @@ def test_a_run_pays_for_central_differences_only_now_and_then():
         x, before = np.full(5, entry), f.nfev
         np.testing.assert_allclose(f.gradient(x), np.exp(x) - 2, atol=error, rtol=0)
         assert f.nfev - before == 1 + values
+
+
+@pytest.mark.parametrize("place", [0.0, 0.4, 1.0])
+def test_extrapolation_between_bounds_that_are_narrower_than_its_step(place):
+    x, box = np.array([1e6 + place]), (np.array([1e6]), np.array([1e6 + 1]))
+    axis = Axis(lambda z: np.exp(z[0] - 1e6), x, np.exp(x[0] - 1e6), 0, box)
+    assert axis.extrapolated(300.0).slope == pytest.approx(np.exp(place), rel=1e-7)
