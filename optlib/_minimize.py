@@ -8,6 +8,8 @@ from collections.abc import Callable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from optlib import constrained, unconstrained
 from optlib._scipy._constraints import translate
 from optlib._scipy._options import Budget, as_options, respelled, told_the_value
@@ -101,7 +103,7 @@ def minimize(
         derivatives are not used. An `optlib.constrained.Constraints` serves too.
     tol : float, optional
         The relative accuracy that is good enough. It does not depend on the units
-        of f.
+        of f. Zero asks for the default.
     callback : callable, optional
         Called with each new x, or with an object that holds `x` and `fun` if its
         parameter is named `intermediate_result`. It may raise `StopIteration`.
@@ -119,7 +121,9 @@ def minimize(
     Result
         With constraints, `multipliers.eq` belongs to c(x) − limit = 0, and
         `multipliers.ineq` is non-negative. Both are in the order given. A row with
-        two different finite limits has two entries, the lower one first.
+        two different finite limits has two entries, the lower one first. Indexed,
+        `multipliers` is SLSQP's array. After "trust-constr", as in SciPy, `jac` lists
+        the constraints' Jacobians, and the gradient is `grad`.
 
     Examples
     --------
@@ -134,7 +138,8 @@ def minimize(
     """
     check_callable("fun", fun)
     fun, x0 = with_args(fun, args), as_vector("x0", x0)
-    limits = translate(constraints, bounds, x0)
+    translation = translate(constraints, bounds, x0)
+    limits = translation.limits
     solver = _solver(method, limits, x0.size)
     given = {
         "jac": None if jac is False else as_derivative("jac", jac, args),
@@ -150,6 +155,8 @@ def minimize(
         display = ("verbose" not in own and keywords.pop("verbose", 0)) or display
         if solver is unconstrained.newton_cg and "xtol" in keywords:
             keywords.setdefault("tol", keywords.pop("xtol"))
+        if np.array_equal(keywords.get("tol", 1), 0):
+            del keywords["tol"]
         keywords = respelled(keywords, own, budget, x0.size)
     if solver is unconstrained.nelder_mead:
         _warn_of_unused_derivatives(keywords)
@@ -166,6 +173,8 @@ def minimize(
     result = solver(*problem, **keywords)
     if budget.calls:
         result = dataclasses.replace(result, nfev=budget.calls)
+    if translation.places or state:
+        result = translation.restated(result, trust_constr=state)
     if display:
         print(result)
     return result

@@ -4,11 +4,13 @@ SciPy's "ineq" means ≥ 0. The sign turns here, and nowhere else.
 """
 
 import dataclasses
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from optlib._scipy._options import as_arguments
+from optlib.core import Multipliers, Result
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import (
     as_bounds,
@@ -26,21 +28,49 @@ from optlib.core._counted import Function, VectorFunction
 KEYS = ("type", "fun", "jac", "args")
 
 
-def translate(constraints: Any, bounds: Any, x0: Vector) -> Constraints | None:
-    """The same constraints in the book's form, or None if they constrain nothing."""
+class Translation(NamedTuple):
+    """The `limits` in the book's form, if any, and what leads back to SciPy's."""
+
+    limits: Constraints | None = None
+    jacobians: Sequence[Function] = ()  # Of each constraint as given, then the bounds.
+    places: Sequence[tuple[int, ...]] = ()  # They sort the rows of g as SLSQP does.
+
+    def restated(self, result: Result, *, trust_constr: bool) -> Result:
+        """`result`, with the fields that SciPy lays out by the constraints as given."""
+        if result.multipliers and [*self.places] != sorted(self.places):
+            y = _Reordered(**vars(result.multipliers))
+            y.order = np.lexsort(np.transpose(self.places)[::-1])
+            result = dataclasses.replace(result, multipliers=y)
+        if trust_constr:
+            result.details["jacobians"] = [J(result.x).copy() for J in self.jacobians]
+        return result
+
+
+class _Reordered(Multipliers):
+    __slots__ = ("order",)  # So `vars` gives only the four kinds.
+    order: Vector
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Vector:
+        return np.concatenate([-self.eq, self.ineq[self.order]], dtype=dtype)
+
+
+def translate(constraints: Any, bounds: Any, x0: Vector) -> Translation:
+    """The same constraints in the book's form."""
     if bounds is None and isinstance(constraints, tuple) and not constraints:
-        return None
+        return Translation()
     lower, upper = as_bounds(bounds, x0.size)
     bounded = np.isfinite([lower, upper]).any()
     if isinstance(constraints, Constraints):
         if not bounded:
-            return constraints
+            return Translation(constraints)
         if constraints.lower is not None or constraints.upper is not None:
             raise ValueError("bounds and constraints both hold bounds; expected one")
-        return dataclasses.replace(constraints, lower=lower, upper=upper)
+        return Translation(dataclasses.replace(constraints, lower=lower, upper=upper))
 
     equalities, inequalities = _Stack(), _Stack()
-    for name, constraint in _named(constraints):
+    jacobians: list[Function] = []
+    places: list[tuple[int, ...]] = []
+    for i, (name, constraint) in enumerate(_named(constraints)):
         fun, jac, low, high = _as_range(name, constraint, x0.size)
         c = VectorFunction(
             _numeric(name, fun),
@@ -60,11 +90,17 @@ def translate(constraints: Any, bounds: Any, x0: Vector) -> Constraints | None:
         limits = np.column_stack([low, high])
         rows, side = np.nonzero(np.isfinite(limits) & (low < high)[:, None])
         inequalities.add(c, rows, 2.0 * side - 1.0, limits[rows, side])
+        jacobians.append(c.jacobian)
+        # SLSQP has the lower limits first, and puts last what also has an equality.
+        places += [(equal.size > 0, i, *at) for at in zip(side, rows, strict=True)]
+    if bounds is not None:
+        jacobians.append(lambda x: np.eye(x.size))
     if not (bounded or equalities.parts or inequalities.parts):
-        return None
+        return Translation(None, jacobians)
     h, h_jac = equalities.functions()
     g, g_jac = inequalities.functions()
-    return Constraints(h=h, h_jac=h_jac, g=g, g_jac=g_jac, lower=lower, upper=upper)
+    ours = Constraints(h=h, h_jac=h_jac, g=g, g_jac=g_jac, lower=lower, upper=upper)
+    return Translation(ours, jacobians, places)
 
 
 class _Stack:
@@ -128,8 +164,7 @@ def _as_range(name: str, constraint: Any, n: int) -> tuple[Function, Any, Any, A
             raise ValueError(unknown(f"key in {name}:", key, KEYS))
         kind = choose(f"type in {name}:", constraint.get("type"), ("eq", "ineq"))
         check_callable(f'{name}["fun"]', constraint.get("fun"))
-        args = constraint.get("args", ())
-        args = tuple(args) if isinstance(args, list) else args  # As SciPy reads them.
+        args = as_arguments(constraint.get("args", ()), constraint["fun"])
         jac = as_derivative(f"jac in {name}:", constraint.get("jac"), args)
         return with_args(constraint["fun"], args), jac, 0, 0 if kind == "eq" else None
 

@@ -83,17 +83,34 @@ def as_options(options: Any) -> dict[str, Any]:
     return dict(options or {})
 
 
+def as_arguments(args: Any, fun: Function, kwargs: Any = None) -> tuple[Any, ...]:
+    """The `args` of a fit or a constraint, which SciPy unpacks whatever their type.
+
+    An array is passed whole if `fun` has no room for its entries.
+    """
+    if isinstance(args, Mapping | str) or not np.iterable(args):
+        return (args,)
+    each = tuple(args)
+    fits = isinstance(args, tuple | list) or _takes(fun, None, *each, **(kwargs or {}))
+    return each if fits else (args,)
+
+
+def _takes(function: Function, /, *args: Any, **kwargs: Any) -> bool:
+    try:
+        return bool(inspect.signature(function).bind(*args, **kwargs))
+    except (TypeError, ValueError):
+        return False
+
+
 def told_the_value(callback: Any, fun: Function, *, state: bool = False) -> Any:
     """`callback`, as a function of x alone.
 
-    SciPy's newer form has one parameter, named `intermediate_result`. One that is
-    written for trust-constr takes x and a `state`, and returns True to stop.
+    SciPy's newer form has one parameter, named `intermediate_result`. Under
+    trust-constr the older one takes x and a `state`, and either returns True to stop.
     """
-    if callback is None:
-        return None
     try:
         parameters = inspect.signature(callback).parameters
-    except (TypeError, ValueError):  # Some built-in functions have no signature.
+    except (TypeError, ValueError):  # None, or a built-in function with no signature.
         return callback
     newer, nit = list(parameters) == ["intermediate_result"], 0
 
@@ -101,9 +118,8 @@ def told_the_value(callback: Any, fun: Function, *, state: bool = False) -> Any:
         nonlocal nit
         nit, value = nit + 1, fun(x.copy())
         news = SimpleNamespace(x=x, fun=value, cost=value, nit=nit)
-        if newer:
-            callback(intermediate_result=news)
-        elif callback(x, news):
+        answer = callback(intermediate_result=news) if newer else callback(x, news)
+        if state and answer:
             raise StopIteration
 
-    return call if newer or (state and len(parameters) == 2) else callback
+    return call if newer or (state and _takes(callback, None, None)) else callback

@@ -1,10 +1,10 @@
-"""SciPy's names of methods, and those of its options that have no counterpart here.
+"""SciPy's names of functions and methods, and its options that have no counterpart.
 
 An option that a method or a front call honors never reaches these tables.
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -30,6 +30,33 @@ NEAREST = {
         "'sqp' for constraints, or 'nelder-mead' for bounds alone; neither needs jac",
     ),
 }
+# Its other functions, with what does their work.
+FUNCTIONS = {
+    name: instead
+    for names, instead in {
+        "brentq brenth bisect ridder toms748": "optlib.roots.newton from a start, or "
+        "with a bracket scipy.optimize.{}",
+        "root root_scalar fsolve newton broyden1 broyden2": "optlib.roots.newton",
+        "fixed_point": "optlib.roots.fixed_point",
+        "nnls lsq_linear leastsq": "optlib.least_squares, which takes bounds",
+        "minimize_scalar fminbound brent golden": "optlib.linesearch.golden_section",
+        "fmin fmin_bfgs fmin_cg fmin_ncg fmin_l_bfgs_b fmin_slsqp": "optlib.minimize",
+        "approx_fprime": "optlib.calculus.gradient",
+        "check_grad": "optlib.check_derivatives",
+        "OptimizeResult": "optlib.Result",
+        "Bounds LinearConstraint NonlinearConstraint milp linear_sum_assignment brute "
+        "differential_evolution basinhopping dual_annealing shgo": "scipy.optimize.{}",
+    }.items()
+    for name in names.split()
+}
+
+
+def missing(name: str) -> NoReturn:
+    """Refuse a name that `optlib` lacks. If SciPy has it, say what to use."""
+    message = f"module 'optlib' has no attribute {name!r}"
+    if name in FUNCTIONS:
+        message += ": use " + FUNCTIONS[name].format(name)
+    raise AttributeError(message)
 
 
 def our_name(method: Any, valid: Any) -> Any:

@@ -205,7 +205,7 @@ def as_bounds(bounds: Any, size: int) -> tuple[Vector, Vector]:
         return as_limits(None, None, size)
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return as_limits(bounds.lb, bounds.ub, size)
-    pairs = np.array(bounds, dtype=object)
+    pairs = np.array([*bounds] if np.iterable(bounds) else bounds, dtype=object)
     if pairs.shape not in ((2,), (1, 2), (size, 2)):
         raise ValueError(
             f"bounds has shape {pairs.shape}; "

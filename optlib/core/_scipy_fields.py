@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optlib.core._arrays import Matrix
+from optlib.core._arrays import Matrix, is_definite
 
 
 class Part(dict[str, Any]):
@@ -18,23 +18,40 @@ class Part(dict[str, Any]):
 
 
 class InverseHessian(np.ndarray):
-    """An array, as from SciPy's BFGS, that also serves as L-BFGS-B's operator."""
+    """An array, as from SciPy's BFGS, with the methods of L-BFGS-B's operator."""
 
-    __call__ = matvec = np.ndarray.dot
+    def __call__(self, v: Any) -> Matrix:
+        return np.asarray(self).dot(v)
+
+    matvec = matmat = __call__
 
     def todense(self) -> Matrix:
         return np.array(self)
 
 
-def _hess_inv(result: Any) -> Matrix:
+class InverseOperator(InverseHessian):
+    """Where SciPy runs L-BFGS-B, ``*`` is the matrix product too."""
+
+    def __mul__(self, v: Any) -> Any:
+        return self(v) if self.ndim == 2 and np.ndim(v) else np.multiply(self, v)
+
+    dot = __matmul__ = InverseHessian.__call__  # type: ignore[assignment]
+
+
+def _hess_inv(result: Any) -> Matrix | None:
     """Variables that a bound holds have zeros, in the Hessian and in its inverse."""
     H = result.details["hessian"]
     inverse, free = np.zeros_like(H), np.ix_(H.diagonal() != 0, H.diagonal() != 0)
+    if "residuals" in result.details and H.any() and not is_definite(H[free]):
+        return None  # JᵀJ has lost what J still shows.
     inverse[free] = np.linalg.inv(H[free])
-    return inverse.view(InverseHessian)
+    limited = "lbfgs" in result.method or result.multipliers
+    return inverse.view(InverseOperator if limited else InverseHessian)
 
 
 def _jac(result: Any) -> Matrix:
+    if "jacobians" in result.details:  # As trust-constr has it.
+        return result.details["jacobians"]
     return result.details["jacobian" if "residuals" in result.details else "gradient"]
 
 
@@ -43,15 +60,6 @@ def _part(kind: str, sign: float) -> Callable[[Any], Part]:
         residual=getattr(result.details["slack"], kind),
         marginals=sign * getattr(result.multipliers, kind),
     )
-
-
-def _of_a_fit(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda result: read(result) if "residuals" in result.details else None
-
-
-def _active_mask(result: Any) -> Matrix:
-    y = result.multipliers
-    return np.sign(y.upper - y.lower if y else 0 * result.x).astype(int)
 
 
 def _final_simplex(result: Any) -> tuple[Matrix, ...]:
@@ -80,8 +88,12 @@ FIELDS = {
         "Invert optlib.calculus.hessian(fun, result.x)",
         _hess_inv,
     ),
-    "cost": Field("use fun", _of_a_fit(lambda result: result.fun)),
-    "active_mask": Field("use multipliers.lower and .upper", _of_a_fit(_active_mask)),
+    "cost": Field(
+        "use fun", lambda fit: fit.fun if "residuals" in fit.details else None
+    ),
+    "active_mask": Field(
+        "use multipliers.lower and .upper", lambda result: result.details["active_mask"]
+    ),
     "slack": Field(_LP, lambda result: result.details["slack"].ineq),
     "con": Field(_LP, lambda result: result.details["slack"].eq),
     "ineqlin": Field(_LP, _part("ineq", -1.0)),

@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import re
 import warnings
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,11 @@ HOW_TO_START = (
     "Choose p0 so that the model, plotted over the data, looks roughly like them: read "
     "a height, a position, a width or a time scale off the plot."
 )
+NOT_NUMBERS = (
+    "xdata does not hold numbers; expected them, unless f converts it. For dates, pass "
+    "the days (t - t.min()) / np.timedelta64(1, 'D'), where t = "
+    "np.asarray(xdata, 'datetime64[ns]')"
+)
 
 
 def curve_fit(
@@ -58,7 +64,8 @@ def curve_fit(
     f : callable
         The model, which takes each parameter as an argument of its own.
     xdata, ydata : array_like
-        Lists, arrays or pandas columns. `xdata` may be anything else that `f` takes.
+        Lists, arrays or pandas columns. `xdata` may be anything else that `f` takes,
+        and `ydata` one number for every point.
     p0 : array_like, optional
         The start. By default each parameter is 1, or halfway between its bounds, or 1
         inside its only bound. That often fails, for a rate or the position of a peak.
@@ -79,8 +86,9 @@ def curve_fit(
     Returns
     -------
     popt, pcov : array
-        The parameters and their covariance, which takes no account of the bounds. It is
-        infinite, with a warning, for parameters that the data do not determine.
+        The parameters and their covariance, in which one that a bound holds counts as
+        known. It is infinite for those that the data do not determine. A warning names
+        both kinds, but not a parameter that equal bounds fix.
 
     Raises
     ------
@@ -100,17 +108,18 @@ def curve_fit(
         raise TypeError("f takes no further args; expected them bound by a lambda")
     x, y, sigma = _data(xdata, ydata, sigma, check_finite is not False, nan_policy)
     names, start = _parameters(f, p0, bounds)
-    weigh, given = _weighing(sigma, y.size), as_derivative("jac", jac)
+    weighing, given = cache(partial(_weighing, sigma)), as_derivative("jac", jac)
+    m = y.size if y.size > 1 else None  # The model may tell it.
 
     def residuals(p: Vector) -> Vector:
-        model = as_real("f(xdata, *p)", f(x, *p))
-        size = y.size if model.size > 1 else 1
-        return weigh(as_vector("f(xdata, *p)", model, size, finite=False) - y)
+        model = _model(f, x, p)
+        size = m if model.size > 1 else 1
+        r = as_vector("f(xdata, *p)", model, size, finite=False) - y
+        return weighing(r.size)(r)
 
     def jacobian(p: Vector) -> Matrix:
-        return weigh(
-            as_matrix("jac(xdata, *p)", given(x, *p), y.size, p.size, finite=False)
-        )
+        J = as_matrix("jac(xdata, *p)", given(x, *p), m, p.size, finite=False)
+        return weighing(len(J))(J)
 
     if limit := options.pop("maxfev", None):
         options["max_nfev"] = limit
@@ -119,9 +128,20 @@ def curve_fit(
     if not fit.success or _idle(fit).any():
         unmoved = least_squares(residuals, start, given and jacobian, bounds, maxiter=0)
         raise _no_fit(names, unmoved, fit)
-    answer = fit.x, _covariance(fit, names, absolute_sigma)
+    answer = fit.x, _covariance(fit, names, bool(absolute_sigma), bounds)
     info = {"nfev": fit.nfev, "fvec": fit.details["residuals"]}
     return (*answer, info, fit.message, 1) if full_output else answer
+
+
+def _model(f: Function, x: Any, p: Vector) -> Vector:
+    try:
+        return as_real("f(xdata, *p)", f(x, *p))
+    except TypeError as error:
+        try:
+            as_real("xdata", x)
+        except (TypeError, ValueError):
+            raise TypeError(f"{error}. {NOT_NUMBERS}") from error
+        raise
 
 
 def _data(x: Any, y: Any, sigma: Any, check: bool, nan_policy: Any) -> tuple[Any, ...]:
@@ -131,8 +151,11 @@ def _data(x: Any, y: Any, sigma: Any, check: bool, nan_policy: Any) -> tuple[Any
         numbers = np.atleast_1d(as_real("xdata", x))
         x = numbers if isinstance(x, list | tuple | range | np.ndarray) else x
     if choose("nan_policy", nan_policy or "raise", ("raise", "omit")) == "omit":
+        y = np.resize(y, numbers.shape[-1]) if y.size == 1 else y
         if numbers.shape[-1] != y.size:
-            raise ValueError(f"to omit points, expected xdata with {y.size} columns")
+            raise ValueError(
+                f"to omit points, expected xdata of numbers, {y.size} a row"
+            )
         keep = ~np.isnan(np.vstack([numbers.reshape(-1, y.size), y])).any(axis=0)
         x = numbers = numbers[..., keep]
         y = as_vector("ydata without its NaNs", y[keep], finite=False)
@@ -171,7 +194,7 @@ def _inside(lower: float, upper: float) -> float:
 
 def _weighing(sigma: Vector, m: int) -> Function:
     """The map that leaves errors independent, each with variance 1."""
-    if sigma.ndim == 2 and min(sigma.shape) > 1:
+    if sigma.ndim == 2 and min(sigma.shape) >= min(m, 2):
         if not is_definite(C := as_symmetric("sigma", sigma, m)):
             raise not_definite("sigma", C)
         L = np.linalg.cholesky(C)
@@ -200,11 +223,14 @@ def _no_fit(names: list[str], unmoved: Result, fit: Result) -> RuntimeError:
     return RuntimeError(f"Optimal parameters not found. {reason} {HOW_TO_START}")
 
 
-def _covariance(fit: Result, names: list[str], absolute: bool) -> Matrix:
-    n, spare = fit.x.size, fit.details["residuals"].size - fit.x.size
-    C = np.full((n, n), np.nan)
-    if "jacobian" in fit.details and (absolute or spare > 0):
-        C = uncertainty(fit, sigma=1.0).covariance * (absolute or 2 * fit.fun / spare)
+def _covariance(fit: Result, names: list[str], absolute: bool, bounds: Any) -> Matrix:
+    held = fit["active_mask"] != 0
+    C = np.where(held | held[:, None], 0.0, np.nan)
+    with contextlib.suppress(ValueError):  # No Jacobian, or no residual to spare.
+        C = uncertainty(fit, sigma=1.0 if absolute else None).covariance
+    if (pressed := held & np.less(*as_sides(bounds, held.size))).any():
+        message = f"A bound holds {_listed(names, pressed)}; pcov takes that as known"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
     if (unknown := np.isnan(C.diagonal())).any():
         message = f"The data give no covariance for {_listed(names, unknown)}"
         warnings.warn(message, RuntimeWarning, stacklevel=3)

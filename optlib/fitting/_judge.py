@@ -20,6 +20,7 @@ from optlib.core._objective import non_finite
 from optlib.core._scale import Scale, relative_distance
 from optlib.core._verdict import Finding, Problem, SmoothJudge, Tolerances, Verdict
 from optlib.fitting._residuals import LinearModel, Residuals
+from optlib.fitting._whitened import is_strict_minimizer
 
 # The distance that is enough once a method can get no closer.
 ACCEPTABLE = 1e-6
@@ -106,6 +107,8 @@ class FitJudge(SmoothJudge):
 
     def examine(self, x: Vector, *, final: bool) -> Verdict:
         found = super().examine(x, final=final)
+        if found.finding is not Finding.STRICT and found.model.finite:
+            self.found = found = self._whitened(found, final) or found
         if found.stationary and self.r.contradicts_jacobian(x, found.model.size):
             # x may be right by luck, but the standard errors would not be.
             self.found = found = replace(found, finding=Finding.NOT_SMOOTH, lower=None)
@@ -113,13 +116,24 @@ class FitJudge(SmoothJudge):
             self.found = found = found.with_finding(Finding.UNDECIDED)
         return found
 
+    def _whitened(self, found: Verdict, final: bool) -> Verdict | None:
+        """A success, if J itself shows what was lost in forming JᵀJ."""
+        x, size = found.model.x, found.model.size
+        model, held = self.r.linearize(x), self.r.active_mask(x) != 0
+        distance = relative_distance(x, model.without(held).step(), size, lenient=final)
+        close = distance <= (self.tol.invisible if final else self.tol.aim)
+        if close and is_strict_minimizer(self.r.sample, model, held):
+            return Verdict(Finding.STRICT, found.model, distance, 0.0)
+        return None
+
     def conclusion(self, found: Verdict) -> Stop:
         stop, model = super().conclusion(found), self.r.model_at(found.model.x)
         if isinstance(stop, Restart) and found.finding is Finding.PLATEAU:
             return Stop(stop.status, stop.message)  # The start is the user's to mend.
-        if found.success and model and model.rank < model.x.size:
+        free = self.r.active_mask(found.model.x) == 0
+        if found.success and model and (rank := model.without(~free).rank) < free.sum():
             stop.message += (
-                f" The Jacobian has rank {model.rank} for {model.x.size} parameters: "
+                f" The Jacobian has rank {rank} for {free.sum()} parameters: "
                 "see optlib.fitting.uncertainty."
             )
         return stop
@@ -131,6 +145,7 @@ class FitJudge(SmoothJudge):
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
         fields, model = super().report(point, stop), self.r.model_at(point.x)
         details = fields["details"] | {"residuals": self.r(point.x).copy()}
+        details["active_mask"] = self.r.active_mask(point.x)
         if model:
             details |= {"jacobian": model.J.copy(), "jacobian_error": model.errors}
         counts = {"nfev": self.r.function.nfev, "njev": self.r.function.njev}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from optlib._scipy._options import told_the_value
+from optlib._scipy._options import as_arguments, told_the_value
 from optlib._scipy._tables import LEAST_SQUARES, our_name, sift
 from optlib.core import Result
 from optlib.core._arrays import Vector
@@ -15,6 +15,7 @@ from optlib.core._checks import (
     as_bounds,
     as_count,
     as_derivative,
+    as_lengths,
     as_limits,
     as_positive,
     as_vector,
@@ -136,7 +137,7 @@ def least_squares(
     goal = {name: as_positive(name, aim) for name, aim in aims.items() if aim}
     if max_nfev is not None:
         goal["max_nfev"] = as_count("max_nfev", max_nfev, 1)
-    extra = tuple(args) if isinstance(args, tuple | list) else (args,)
+    extra = as_arguments(args, fun, kwargs)
 
     def bind(name: str, function: Function) -> Function:
         check_callable(name, function)
@@ -149,6 +150,10 @@ def least_squares(
         raise ValueError(f"method {method!r} cannot honor bounds; expected 'lm'")
     limits = Constraints(lower=lower, upper=upper)
     steps = inspect.unwrap(chosen)
+    if isinstance(x_scale, str):
+        choose("x_scale", x_scale, ["jac"])
+    elif x_scale is not None:
+        as_lengths("x_scale", x_scale, lower.size)
     if chosen is levenberg_marquardt and np.ndim(x_scale):
         steps = partial(steps, x_scale=x_scale)
     run = set_up(steps, fit.fun, x0, fit.jac, Goal(**goal), limits)

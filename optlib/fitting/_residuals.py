@@ -15,6 +15,7 @@ from optlib.core._arrays import (
     generic_direction,
     norm,
     or_one,
+    row_lengths,
     svd,
 )
 from optlib.core._bounded_lstsq import bounded_lstsq
@@ -23,6 +24,7 @@ from optlib.core._constraints import CountedConstraints
 from optlib.core._counted import Function, VectorFunction
 from optlib.core._differences import (
     EXTRAPOLATED_STEP,
+    GOOD_ENOUGH,
     SMALL,
     USELESS,
     Axis,
@@ -31,6 +33,7 @@ from optlib.core._differences import (
     beside,
     slopes,
 )
+from optlib.core._hessian import OFFSET
 from optlib.core._objective import non_finite
 from optlib.core._verdict._model import CLEAR
 
@@ -82,9 +85,15 @@ class LinearModel:
     @cached_property
     def svd(self) -> tuple[Matrix, Vector, Matrix]:
         """U, s and Vᵀ of J with unit columns, less what J's own error could explain."""
-        U, s, Vt = svd(self.J / self.scale)
+        A = self.J / self.scale
+        order = np.argsort(-row_lengths(A))  # Then heavy rows do not blur light ones.
+        U, s, Vt = svd(A[order])
         keep = s > self._cutoff
-        return U[:, keep], s[keep], Vt[keep]
+        if not keep.all():  # A row errs by its own size, and not by the heaviest one's.
+            B = A / or_one(np.maximum(self.noise, np.median(self.noise)))[:, None]
+            even = svd(B / or_one(row_lengths(B.T)))[1]
+            keep |= (even > RANK_GAP * MAX_CUTOFF) & (s > 0)
+        return U[np.argsort(order)][:, keep], s[keep], Vt[keep]
 
     @property
     def _cutoff(self) -> float:
@@ -102,15 +111,31 @@ class LinearModel:
         The directions that it drops are then not redundant, but only unresolved.
         """
         kept, most = self.svd[1], min(self.J.shape[0], np.count_nonzero(self.lengths))
+        fall = kept[-2] / kept[-1] if 1 < kept.size < most else 0.0
+        if fall > RANK_GAP and kept[-1] / fall < self._cutoff:
+            return True  # Those of powers far from zero fall steeply, but steadily.
         if not (kept.size and kept[-1] < RANK_GAP * self._cutoff):
             return False
-        removable = norm(self.r) if kept.size < most else self.explained
-        return removable > NEGLIGIBLE * norm(self.r) + CLEAR * norm(self.noise)
+        clear = norm(self.r[np.abs(self.r) > CLEAR * self.noise])
+        return (clear if kept.size < most else self.explained) > NEGLIGIBLE * clear > 0
 
     @cached_property
     def explained(self) -> float:
         """The length of the part of r that a step can remove."""
         return norm(self.r @ self.svd[0])
+
+    def unexplained(self, v: Vector) -> Vector:
+        """The part of v, or of each of its columns, that no step can remove."""
+        U = self.svd[0]
+        return v - U @ (U.T @ v)
+
+    def without(self, held: Vector) -> "LinearModel":
+        """The same, with a column of zeros for each variable that is `held`."""
+        if not held.any():
+            return self
+        face = LinearModel(self.x, self.r, self.J * ~held, self.errors * ~held)
+        face.noise = self.noise
+        return face
 
     def step(self) -> Vector:
         """The p that minimizes ‖r + J p‖: the shortest, if J has dependent columns."""
@@ -237,9 +262,19 @@ class Residuals:
     def on_face(self, x: Vector) -> LinearModel:
         """The same, with a column of zeros for each variable that a bound holds."""
         model = self.linearize(x)
-        if self.box is None or not (held := self.box.blocks(x, model.gradient)).any():
-            return model
-        return LinearModel(x, model.r, model.J * ~held, model.errors * ~held)
+        return model.without(self.box.blocks(x, model.gradient)) if self.box else model
+
+    def active_mask(self, x: Vector) -> Vector:
+        """−1 or 1 where a lower or an upper bound holds x beyond doubt, and else 0."""
+        if (box := self.box) is None or (model := self.model_at(x)) is None:
+            return np.zeros(x.size, int)
+        reach = np.abs(model.gradient) / model.scale / model.scale  # Of a lone step.
+        side = np.where(x - box.lower <= box.upper - x, -1, 1)
+        near = np.minimum(x - box.lower, box.upper - x) <= reach
+        face = model.without(near)
+        left, J = face.unexplained(model.r), face.unexplained(model.J)
+        doubt = model.noise @ np.abs(J) + model._cutoff * np.abs(left) @ abs(model.J)
+        return side * ((near & (-side * (left @ J) > doubt)) | (box.lower == box.upper))
 
     def model_at(self, x: Vector) -> LinearModel | None:
         """The linear model at x, or None where r or J is not finite."""
@@ -266,11 +301,14 @@ class Residuals:
         moves the answer, by that error times the square of J's condition number.
         """
         columns = []
-        for i, size in enumerate(np.where(np.abs(x) < SMALL, 1.0, np.abs(x)).tolist()):
+        for i, size in enumerate(_own_size(x).tolist()):
             axis = Axis(
                 self.sample, x, r, i, (self.function.lower, self.function.upper)
             )
             found = axis.extrapolated(EXTRAPOLATED_STEP * size)
+            if size > OFFSET and found.error > GOOD_ENOUGH:  # It may have leapt a peak.
+                short = axis.extrapolated(EXTRAPOLATED_STEP + CLEAR * EPS * size)
+                found = short if short.error < found.error else found
             rounding = norm(found.slope) * found.step <= 100 * EPS * norm(r)
             if found.error >= USELESS and rounding:
                 found = found._replace(slope=0 * r, curvature=0 * r, error=0.0)
@@ -281,7 +319,12 @@ class Residuals:
         """Whether the user's Jacobian clearly misses the slope along some line."""
         if self._jacobian is None:
             return False
-        d, J, zero = size * generic_direction(x.size), self._jacobian(x), np.zeros(1)
+        model, zero = self.linearize(x), np.zeros(1)
+        # A variable that is large only by an offset must not drown the others.
+        visible = CLEAR * norm(model.noise) / EXTRAPOLATED_STEP
+        effect = max((model.scale * _own_size(x)).min(), visible)
+        size = np.minimum(size, effect / model.scale)
+        d, J = size * generic_direction(x.size), model.J
         box, far = self.box, ROOM_TO_TEST
         ends: Limits = None, None
         if box and (np.minimum(x - box.lower, box.upper - x) < far * size).any():
@@ -290,7 +333,8 @@ class Residuals:
         line = Axis(lambda t: self.sample(x + t * d), zero, self(x), 0, ends)
         found = line.extrapolated(EXTRAPOLATED_STEP)
         terms = norm(np.abs(J) @ np.abs(d)) + norm(found.curvature) * found.step
-        return norm(found.slope - J @ d) > (1e-6 + 100 * found.error) * terms
+        miss = norm(found.slope - J @ d) - norm(model.noise) / found.step
+        return miss > (1e-6 + 100 * found.error) * terms
 
     def decrease(self, model: LinearModel, p: Vector) -> float:
         """The true fall in ½‖r‖² for the step p, and −∞ outside the domain.
@@ -303,6 +347,10 @@ class Residuals:
             end = self.model_at(model.x + p)
             return -float((model.gradient + end.gradient) @ p) / 2 if end else -math.inf
         return fall
+
+
+def _own_size(x: Vector) -> Vector:
+    return np.where(np.abs(x) < SMALL, 1.0, np.abs(x))
 
 
 def fall(before: Vector, after: Vector) -> float:

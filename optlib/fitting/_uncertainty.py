@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optlib.core import Result
-from optlib.core._arrays import Matrix, Vector
+from optlib.core._arrays import Matrix, Vector, norm, svd
 from optlib.core._checks import as_positive
 from optlib.core._method import solves_with
 from optlib.fitting._residuals import LinearModel
@@ -34,6 +34,9 @@ class Uncertainty:
         Those of the Jacobian, with its columns scaled to unit length.
     undetermined : array
         Its orthonormal columns span the changes of x that leave the fit as it is.
+    held : tuple of int
+        The parameters that a bound holds. They count as known: their variances are
+        zero, their correlations NaN, and the rest is that of the fit without them.
 
     Examples
     --------
@@ -52,15 +55,15 @@ class Uncertainty:
     rank: int
     singular_values: Vector
     undetermined: Matrix
+    held: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
-        pairs = zip(self.x, self.standard_errors, strict=True)
-        lines = [
-            f"x[{i}] = {value:<12.7g} "
-            + (f"± {error:.3g}" if math.isfinite(error) else "not determined")
-            for i, (value, error) in enumerate(pairs)
-        ]
-        summary = f"sigma = {self.sigma:.3g}, rank {self.rank} of {self.x.size}"
+        lines, free = [], self.x.size - len(self.held)
+        for i, error in enumerate(self.standard_errors):
+            text = f"± {error:.3g}" if math.isfinite(error) else "not determined"
+            text = "held by a bound" if i in self.held else text
+            lines.append(f"x[{i}] = {self.x[i]:<12.7g} {text}")
+        summary = f"sigma = {self.sigma:.3g}, rank {self.rank} of {free}"
         return "\n".join([*lines, summary])
 
 
@@ -98,7 +101,7 @@ def uncertainty(result: Result, *, sigma: float | None = None) -> Uncertainty:
     x[1] = 0.4968578    ± 0.00671
     sigma = 0.0132, rank 2 of 2
     """
-    model = _model_of(result)
+    model = _model_of(result).without(held := result["active_mask"] != 0)
     m, rank = model.r.size, model.rank
     if sigma is None and m <= rank:
         raise ValueError(
@@ -106,23 +109,30 @@ def uncertainty(result: Result, *, sigma: float | None = None) -> Uncertainty:
             "the noise from; expected more data, or a known sigma"
         )
     if sigma is None:
-        spread = math.sqrt(2 * result.fun / (m - rank))
+        # A heavy residual may be all rounding, which the next step would remove.
+        plain = math.isclose(2 * result.fun, model.r @ model.r)
+        misfit = norm(model.unexplained(model.r)) if plain else (2 * result.fun) ** 0.5
+        spread = misfit / math.sqrt(m - rank)
     else:
         spread = as_positive("sigma", sigma)
-    null = np.linalg.qr(model.svd[2].T, mode="complete")[0][:, rank:]
+    known = np.vstack([model.svd[2], np.eye(held.size)[held]])
+    null = np.linalg.qr(known.T, mode="complete")[0][:, len(known) :]
     free = np.linalg.norm(null, axis=1) > 1e-6
     C = covariance(model, 1.0)
     C[free], C[:, free] = np.nan, np.nan
+    C[held], C[:, held] = 0.0, 0.0
     widths = np.sqrt(C.diagonal())
     return Uncertainty(
         x=result.x.copy(),
         standard_errors=np.where(free, np.inf, spread * widths),
         covariance=spread**2 * C,
-        correlation=C / widths / widths[:, None],
+        correlation=C
+        / np.where(held | held[:, None], np.nan, widths * widths[:, None]),
         sigma=spread,
         rank=rank,
-        singular_values=np.linalg.svd(model.J / model.scale, compute_uv=False),
+        singular_values=svd((model.J / model.scale)[:, ~held])[1],
         undetermined=np.linalg.qr(null * free[:, None] / model.scale[:, None])[0],
+        held=tuple(np.flatnonzero(held).tolist()),
     )
 
 

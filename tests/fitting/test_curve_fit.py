@@ -42,8 +42,8 @@ def slopes(t, height, rate, floor):
         {"sigma": CORRELATED, "jac": slopes},
         {"sigma": CORRELATED, "absolute_sigma": True},
         {"bounds": (0, np.inf)},
-        {"bounds": ([0, 0, 0], [2.5, 5, np.inf]), "method": "dogbox"},
-        {"bounds": optimize.Bounds([-np.inf] * 3, [9, 3, 0.3])},
+        {"bounds": ([0, 0, 0], [3.5, 5, np.inf]), "method": "dogbox"},
+        {"bounds": optimize.Bounds([-np.inf] * 3, [9, 3, 0.6])},
         {"method": "trf", "loss": "soft_l1", "f_scale": 0.05, "x_scale": [1, 1, 2]},
     ],
 )
@@ -52,6 +52,84 @@ def test_the_parameters_and_their_covariance_are_scipys(keywords):
     theirs = optimize.curve_fit(decay, T, Y, **keywords, **TIGHT)
     assert_allclose(ours[0], theirs[0], rtol=1e-6)
     assert_allclose(ours[1], theirs[1], rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "held"),
+    [
+        ({"bounds": ([0, 0, 0], [2.5, 5, np.inf]), "method": "dogbox"}, "height"),
+        ({"bounds": optimize.Bounds([-np.inf] * 3, [9, 3, 0.3])}, "floor"),
+        ({"bounds": ([0, 1.2, 0], 9), "jac": slopes, "sigma": CORRELATED}, "rate"),
+    ],
+)
+def test_a_parameter_that_a_bound_holds_counts_as_known(keywords, held):
+    with pytest.warns(RuntimeWarning, match=f"A bound holds {held};"):
+        popt, pcov = curve_fit(decay, T, Y, **keywords)
+    assert_allclose(popt, optimize.curve_fit(decay, T, Y, **keywords, **TIGHT)[0], 1e-6)
+    i = ["height", "rate", "floor"].index(held)
+    _, rest = optimize.curve_fit(
+        lambda t, *p: decay(t, *np.insert(p, i, popt[i])),
+        *(T, Y, np.delete(popt, i), keywords.get("sigma")),
+    )
+    assert_allclose(pcov, np.insert(np.insert(rest, i, 0, 0), i, 0, 1), rtol=1e-4)
+
+
+def line(t, a, b):
+    return a * t + b
+
+
+@pytest.mark.parametrize("jac", [None, lambda t, a, b: np.column_stack([t, t**0])])
+@pytest.mark.parametrize("y", [Y, 2 * T + 1])
+def test_equal_bounds_fix_a_parameter_without_a_warning(y, jac):
+    bounds = [-np.inf, 1], [np.inf, 1]
+    popt, pcov = curve_fit(line, T, y, [1, 1], bounds=bounds, jac=jac)
+    a = (y - 1) @ T / (T @ T)
+    variance = np.sum((line(T, a, 1) - y) ** 2) / (T.size - 1) / (T @ T)
+    assert_allclose(popt, [a, 1])
+    assert_allclose(pcov, [[variance, 0], [0, 0]], atol=1e-20)
+    popt, pcov = curve_fit(line, T, y, bounds=([2, 3], [2, 3]), jac=jac)
+    assert popt.tolist() == [2, 3] and not pcov.any()
+
+
+@pytest.mark.parametrize(("sigma", "variance"), [([[9]], 9), ([9], 81), (9, 81)])
+def test_a_matrix_is_a_covariance_even_for_one_point(sigma, variance):
+    fit = curve_fit(lambda x, a: a * x, [1], [2], sigma=sigma, absolute_sigma=True)
+    assert_allclose([*fit[0], *fit[1][0]], [2, variance])
+
+
+DAYS = np.datetime64("2020-01-01") + np.arange(T.size)
+
+
+@pytest.mark.parametrize("model", [line, decay, lambda t, a: a * t])
+@pytest.mark.parametrize(
+    "dates",
+    [DAYS, DAYS.tolist(), pd.Series(DAYS), pd.DatetimeIndex(DAYS), DAYS.astype(str)],
+)
+def test_dates_are_refused_with_a_conversion_that_works(model, dates):
+    with pytest.raises(TypeError, match=r"xdata .* \(t - t.min\(\)\) / np.timedelta"):
+        curve_fit(model, dates, Y)
+    t = np.asarray(dates, "datetime64[ns]")
+    assert_allclose((t - t.min()) / np.timedelta64(1, "D"), range(T.size))
+
+
+def test_a_model_may_convert_dates_itself_and_keeps_its_own_errors():
+    popt, _ = curve_fit(lambda t, a: a * (t - t[0]).astype(float), DAYS, 29 * T)
+    assert_allclose(popt, 5)
+    with pytest.raises(TypeError, match=r"has no len\(\)$"):
+        curve_fit(lambda t, a: len(a), T, Y)
+
+
+@pytest.mark.parametrize("y", [0, [0.0]])
+@pytest.mark.parametrize("sigma", [None, SIGMA])
+def test_one_number_stands_for_all_of_ydata(y, sigma):
+    def misfit(data, *p):
+        return decay(data[0], *p) - data[1]
+
+    theirs = optimize.curve_fit(decay, T, Y, sigma=sigma, **TIGHT)
+    for more in ({}, {"jac": lambda d, *p: slopes(d[0], *p)}, {"nan_policy": "omit"}):
+        ours = curve_fit(misfit, (T, Y), y, [1, 1, 1], sigma, **more)
+        assert_allclose(ours[0], theirs[0], rtol=1e-6)
+        assert_allclose(ours[1], theirs[1], rtol=1e-4)
 
 
 @pytest.mark.parametrize("loss", [*LOSSES, saturating])
@@ -71,7 +149,8 @@ def test_a_robust_fit_is_scipys(loss, jac, bounds):
     for key in ("x", "cost", "grad", "jac"):
         assert_allclose(ours[key], theirs[key], atol=1e-4)
     assert_allclose(ours.details["residuals"], theirs.fun, atol=1e-5)
-    assert uncertainty(ours).sigma == pytest.approx(np.sqrt(2 * ours.cost / 27))
+    spare = 27 + np.count_nonzero(theirs.active_mask)
+    assert uncertainty(ours).sigma == pytest.approx(np.sqrt(2 * ours.cost / spare))
 
 
 @pytest.mark.parametrize("loss", LOSSES[1:4])
@@ -185,7 +264,6 @@ def test_x_scale_shapes_the_first_step(scale):
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
 def test_a_parameter_on_its_bound_is_not_idle_in_any_units(unit):
     y = unit * (2 * T - 1)
-    popt, _ = curve_fit(
-        lambda t, a, b: a * t + b, T, y, [unit, unit], bounds=(0, np.inf)
-    )
+    with pytest.warns(RuntimeWarning, match="A bound holds b"):
+        popt, _ = curve_fit(line, T, y, [unit, unit], bounds=(0, np.inf))
     assert_allclose(popt, [y @ T / (T @ T), 0])

@@ -61,3 +61,33 @@ def test_results_that_have_no_standard_errors_are_refused():
         fitting.uncertainty(least_squares(np.arctan, 3.0, maxiter=0))
     with pytest.raises(ValueError, match="known sigma"):
         fitting.uncertainty(least_squares(lambda x: x - 1, [3.0]))
+
+
+def test_a_parameter_on_its_bound_is_held_and_the_rest_are_those_without_it():
+    wafers = problems.deal_grove(noise=0.05)
+
+    def r(theta):
+        predicted = wafers.predict(theta, wafers.time, wafers.temperature)
+        return np.log(predicted / wafers.thickness)
+
+    result = least_squares(r, wafers.x0, bounds=(-np.inf, [np.inf] * 3 + [19]))
+    found = fitting.uncertainty(result)
+    rest = scipy.optimize.least_squares(lambda x: r([*x, 19]), result.x[:3], "3-point")
+    expected = 2 * rest.cost / 29 * np.linalg.inv(rest.jac.T @ rest.jac)
+    assert np.allclose(found.covariance, np.pad(expected, (0, 1)), rtol=1e-5, atol=0)
+    assert found.standard_errors[2] == pytest.approx(0.0207, abs=5e-5)
+    assert found.held == (3,) and found.rank == 3 and not found.undetermined.size
+    assert repr(found).splitlines()[3].endswith("held by a bound")
+
+
+def test_a_bound_can_settle_a_redundant_parameter_or_leave_it_open():
+    y = curve(T, 3, 0.4) + 0.02 * np.sin(7 * T)
+    plain = fitting.uncertainty(fit(y)).standard_errors
+    for upper, errors in [(1, [0, *plain]), (9, [np.inf, np.inf, plain[1]])]:
+        result = least_squares(
+            lambda x: curve(T, x[0] + x[1], x[2]) - y,
+            [1, 9, 1],
+            bounds=([1, 0, 0], [upper, 9, 9]),
+        )
+        assert np.allclose(fitting.uncertainty(result).standard_errors, errors)
+        assert ("rank" in result.message) == (upper > 1)
