@@ -17,8 +17,8 @@ from optlib.core._method import solves_with
 from optlib.programs import solve_qp
 
 MAX_UNKNOWNS = 1500
-# A residual that the QP allows may matter if A magnifies it more often than this.
-MAX_GROWTH = 100
+# Beyond the first growth of a mode the QP is slow, and at the second may be blind.
+MAX_GROWTH, MAX_UNSEEN_GROWTH = 100, 1e6
 
 
 def transcribe(
@@ -116,8 +116,8 @@ def bounded_control(
         q = np.append(q, zeros + as_positive("price", price))
         lb, ub = np.append(lb, zeros), np.append(ub, zeros + np.inf)
     method = choose("method", method, ["active-set", "interior-point"])
-    grows = abs(np.linalg.eigvals(p.A)).max() > MAX_GROWTH ** (1 / N)
-    first = "sweeps" if grows else method
+    rates, modes = np.linalg.eig(p.A)
+    first = "sweeps" if abs(rates).max() > MAX_GROWTH ** (1 / N) else method
     for way in dict.fromkeys([first, method, "sweeps", "interior-point"]):
         if way != "sweeps":
             result = _in_terms_of_inputs(solve_qp(P, q, G, h, E, b, lb, ub, way), p, N)
@@ -128,6 +128,14 @@ def bounded_control(
             x = plan.details["states"][1:].ravel()
             if not ((x < least) | (x > most)).any():
                 return plan
+    # The QP may tame a mode that is free to grow, and leave no residual to show it.
+    eyes = np.vstack([p.Q, p.terminal, np.diag((most - least)[:n] < np.inf)])
+    modes = modes[:, abs(rates) > MAX_UNSEEN_GROWTH ** (1 / N)]
+    unseen = (abs(eyes @ modes) <= 1e-10 * abs(eyes) @ abs(modes)).all(axis=0).any()
+    if result.success and target is None and unseen:
+        result = dataclasses.replace(
+            result, bound=None, status=Status.STALLED, message=PlanJudge.exhausted
+        )
     return result
 
 

@@ -1,13 +1,12 @@
 """Reach a state with the least input: a minimum-norm problem."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from optlib.control._systems import as_system, relative_miss, simulate
 from optlib.core import Iterate, Result, Status, Stop
-from optlib.core._arrays import Matrix, Vector, largest, or_one
+from optlib.core._arrays import EPS, Matrix, Vector, largest
 from optlib.core._checks import as_count, as_vector, check_dense
 from optlib.core._driver import Judge, Run, drive
 from optlib.core._kuhn_tucker import Linearization, residuals
@@ -16,8 +15,8 @@ from optlib.core._result import brief
 from optlib.linalg import lstsq
 
 TOL = 1e-8
-# The states on the way may be this many times the data, and still excuse a miss.
-DETOUR = 100
+# At the very worst, rounding may change the energy by this share.
+DOUBT = 1e-5
 
 
 def reachability(A: Matrix, B: Matrix, N: int) -> Matrix:
@@ -92,54 +91,48 @@ def minimum_energy(A: Any, B: Any, x0: Any, target: Any, horizon: int) -> Result
     return drive(Run(iter([u]), judge, 1), "minimum_energy", history=False)
 
 
-@dataclass
 class _ArrivalJudge(Judge):
-    """Checks that a simulation arrives, and that u + Cᵀλ = 0."""
+    """Checks that a simulation arrives, that u + Cᵀλ = 0, and what rounding may do."""
 
-    A: Matrix
-    B: Matrix
-    C: Matrix
-    x0: Vector
-    target: Vector
-    drift: Vector
+    def __init__(self, *problem: Matrix) -> None:
+        self.A, self.B, self.C, self.x0, self.target, self.drift = problem
 
     def measure(self, point: Iterate) -> None:
-        u, inputs = point.x, point.x.reshape(-1, self.B.shape[1])
-        self.states = simulate(self.A, self.B, self.x0, inputs)
-        self.details = {"inputs": inputs.copy(), "states": self.states}
-        at = Linearization(u, u, self.states[-1] - self.target, self.C, len(self.A))
-        self.y = at.multipliers(-lstsq(self.C.T, u))
-        self.check = residuals(at, self.y, np.full_like(u, abs(u).max() or 1))
-        point.fun, point.optimality = float(u @ u) / 2, self.check.largest
+        A, B, C, u = self.A, self.B, self.C, point.x
+        x = simulate(A, B, self.x0, inputs := u.reshape(-1, B.shape[1]).copy())
+        at = Linearization(u, u, miss := x[-1] - self.target, C, len(A))
+        y = at.multipliers(-lstsq(C.T, u))
+        check = residuals(at, y, np.full_like(u, abs(u).max() or 1))
+        point.fun, point.optimality = float(u @ u) / 2, check.largest
+        # The ends of the path, in units of the input. A wild u cannot inflate these.
+        ends, units = abs(self.x0) + abs(self.target), abs(C).max(axis=1)
+        size = largest(ends[units > 0] / units[units > 0])
+        terms = abs(x[:-1]) @ abs(A.T) + abs(inputs) @ abs(B.T)
+        doubt = EPS * np.sum(abs(simulate(A.T, B, y.eq, 0 * inputs)[-2::-1]) * terms)
+        firm = check.error <= 100 * TOL and doubt <= DOUBT * (u @ u + EPS * size**2)
+        arrives = (
+            relative_miss(miss, terms.clip(max=100 * (ends + size * units))) <= TOL
+        )
+        self.solved, self.x = arrives and firm, x
+        self.fields = {"multipliers": y, "kuhn_tucker": check}
+        self.details = {"inputs": inputs, "states": x}
 
     def verdict(self, point: Iterate) -> Stop:
-        A, B, C, u, x = self.A, self.B, self.C, point.x, self.states
-        miss, ends = x[-1] - self.target, abs(self.x0) + abs(self.target)
-        # A wild input inflates the terms, so they are capped by the ends of the path.
-        terms = abs(x[:-1]) @ abs(A.T) + abs(self.details["inputs"]) @ abs(B.T)
-        units = abs(C).max(axis=1)
-        cap = DETOUR * (ends + units * largest((ends / or_one(units))[units > 0]))
-        if (
-            relative_miss(miss, terms.clip(max=cap)) <= TOL
-            and self.check.error <= 100 * TOL
-        ):
+        C, u, drift, target, x = self.C, point.x, self.drift, self.target, self.x
+        if self.solved:
             return Stop(Status.CONVERGED, "The least input that arrives.")
-        terms = abs(C) @ abs(u) + abs(self.drift) + abs(self.target)
-        if relative_miss(C @ u + self.drift - self.target, terms) > TOL:
-            return Stop(
-                Status.INFEASIBLE,
+        in_the_formula = abs(C) @ abs(u) + abs(drift) + abs(target)
+        if relative_miss(C @ u + drift - target, in_the_formula) > TOL:
+            message = (
                 f"To working precision no input reaches the target in {len(x) - 1} "
-                f"steps; the nearest state is {brief(x[-1])}. {_ADVICE}",
+                f"steps; the nearest state is {brief(x[-1])}. {_ADVICE}"
             )
-        message = f"Rounding makes the simulation miss by {brief(miss)}. {_ADVICE}"
-        return Stop(Status.STALLED, message)
+            return Stop(Status.INFEASIBLE, message)
+        message = f"Rounding spoils it, and the miss is {brief(x[-1] - target)}."
+        return Stop(Status.STALLED, f"{message} {_ADVICE}")
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
-        return {
-            "multipliers": self.y,
-            "kuhn_tucker": self.check,
-            "details": self.details,
-        }
+        return self.fields | {"details": self.details}
 
 
 _ADVICE = (

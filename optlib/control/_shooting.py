@@ -7,8 +7,8 @@ import numpy as np
 
 from optlib.constrained import projected_lbfgs, sqp
 from optlib.control._systems import input_limits
-from optlib.core import Line, Result, Status, Stop
-from optlib.core._arrays import Matrix, Vector
+from optlib.core import Result, Status, Stop
+from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import (
     as_count,
     as_matrix,
@@ -23,11 +23,12 @@ from optlib.core._counted import Function
 from optlib.core._differences import differentiate, slopes
 from optlib.core._method import solves_with
 from optlib.core._scale import Scale
-from optlib.linesearch import wolfe
 from optlib.unconstrained import bfgs, lbfgs
 
 # The condition number of the cost is about the square of this.
 MAX_GROWTH = 1e6
+# After this many steps with no gain, a method only follows the noise of differences.
+PATIENCE = 5
 
 
 def adjoint_sweep(
@@ -187,11 +188,19 @@ def _shaped(name: str, value: Any, shape: tuple[int, ...]) -> Any:
     return convert(f"the value of {name}", value, *shape, finite=False)
 
 
-def _until_settled(phi: Line, a: float) -> float:
-    """Wolfe's search, unless it could only follow the noise of differences."""
-    if -a * phi.slope0 < phi.rounding / 100:
-        raise Stop(Status.STALLED, "The steps no longer lower f. Give the Jacobians.")
-    return wolfe(phi, a)
+def _until_settled(cost: Function, callback: Function | None) -> Function:
+    """A callback that asks the judge for a last look, when the cost has settled."""
+    values = []
+
+    def watch(u: Vector) -> None:
+        values.append(value := cost(u))
+        if callback is not None:
+            callback(u)
+        if len(values) > PATIENCE and values[-PATIENCE - 1] - value <= EPS * abs(value):
+            values.clear()
+            raise Stop(Status.STALLED, "The cost no longer falls. Give the Jacobians.")
+
+    return watch
 
 
 def shooting(
@@ -241,14 +250,15 @@ def shooting(
         guess = np.resize(guess, N * m)
     u = as_vector("u0", guess, N * m)
     low, high = input_limits(lower, upper, m, N)
-    limits = (
-        [Constraints(lower=low, upper=high)] if np.isfinite([low, high]).any() else []
-    )
-    methods = (sqp, projected_lbfgs) if limits else (bfgs, lbfgs)
-    method = methods[u.size > MAX_VARIABLES]
-    if method is not sqp and not problem._exact:
-        options.setdefault("search", _until_settled)
-    result = method(problem.cost, u, *limits, jac=problem.gradient, **options)
+    if not problem._exact:
+        options["callback"] = _until_settled(problem.cost, options.get("callback"))
+    if np.isinf(low).all() and np.isinf(high).all():
+        method = lbfgs if u.size > MAX_VARIABLES else bfgs
+        result = method(problem.cost, u, jac=problem.gradient, **options)
+    else:
+        method = projected_lbfgs if u.size > MAX_VARIABLES else sqp
+        limits = Constraints(lower=low, upper=high)
+        result = method(problem.cost, u, limits, jac=problem.gradient, **options)
     with np.errstate(all="ignore"):
         details = {
             "inputs": result.x.reshape(N, m).copy(),
