@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
+from itertools import chain, count, islice
 from typing import Any
 
 import numpy as np
+from scipy.linalg.lapack import dgbtrf, dgbtrs
 
 from optlib.convex._proximal import admm_steps, proximal_steps, soft_threshold
 from optlib.core import Iterate, Status, Stop
-from optlib.core._arrays import EPS, Matrix, Vector, largest
+from optlib.core._arrays import EPS, Matrix, Vector, largest, norm, or_one, row_lengths
 from optlib.core._checks import (
     as_count,
     as_matrix,
@@ -17,51 +20,81 @@ from optlib.core._checks import (
     check_size,
     choose,
 )
-from optlib.core._driver import Judge, Run
+from optlib.core._driver import Iterates, Judge, Run
 from optlib.core._method import solver, solves_with
 from optlib.core._objective import non_finite
-from optlib.linalg import lstsq
+from optlib.programs._interior_point import predictor_corrector_steps
+from optlib.programs._program import Program
+from optlib.programs._subproblem import pivot_to_end
 
 # ADMM inverts a dense matrix of this order.
 MAX_VARIABLES = 5000
 MAXITER = 20_000
+_PROOF = "A global minimum: f is within tol of `bound`, a dual value that no x beats."
+PROVED = Stop(Status.CONVERGED, _PROOF)
 
 
-class GapJudge(Judge):
-    """Succeeds when a value of the dual is within `tol` of f, relative to f.
+class FitJudge(Judge):
+    """Succeeds when the duality gap is within `tol` of f, relative to f.
 
-    `bounds` gives the two values. A gap below `rounding` counts as closed.
+    `terms` gives the misfit, the penalty and the gap. One huge coefficient inflates
+    the penalty, so the run aims at `tol` of the misfit, and settles for `tol` of f.
     """
 
-    def __init__(
-        self, bounds: Callable[[Iterate], Any], tol: float, rounding: float = 0.0
-    ) -> None:
-        self._bounds, self._rounding = bounds, rounding
-        self._tol, self._bound = as_positive("tol", tol), -math.inf
+    exhausted = "Rounding keeps the duality gap above tol. Raise tol or the weight."
+
+    def __init__(self, terms: Callable[[Iterate], Any], tol: float, y: Vector) -> None:
+        if 0 < largest(y) < 1e-140:
+            raise ValueError("the squares of the data underflow; expected larger units")
+        self._terms, self._tol, self._bound = terms, as_positive("tol", tol), 0.0
 
     def measure(self, point: Iterate) -> None:
-        point.fun, bound = map(float, self._bounds(point))
-        point.optimality, self._bound = point.fun - bound, max(self._bound, bound)
+        self._misfit, penalty, point.optimality = map(float, self._terms(point))
+        point.fun = self._misfit + penalty
+        self._bound = max(self._bound, (1 - 4 * EPS) * point.fun - point.optimality)
+
+    def is_better(self, point: Iterate, best: Iterate) -> bool:
+        if best.optimality <= self._tol * best.fun:
+            return point.optimality <= best.optimality
+        return point.optimality <= self._tol * point.fun or point.fun <= best.fun
 
     def verdict(self, point: Iterate) -> Stop | None:
-        if not math.isfinite(point.optimality):
+        if not math.isfinite(point.fun):
             return non_finite("The cost", point.x)
-        if point.optimality <= self._tol * point.fun + self._rounding:
-            return Stop(Status.CONVERGED, "The duality gap shows that f is within tol.")
-        return None
+        return PROVED if point.optimality <= self._tol * self._misfit else None
+
+    def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
+        return best, PROVED if best.optimality <= self._tol * best.fun else stop
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
         return {"bound": min(self._bound, point.fun)}
 
 
-def lasso_bounds(A: Matrix, b: Vector, weight: float, x: Vector) -> tuple[float, float]:
-    """The value at x, and a value of the dual, with the minimum between them."""
-    r = b - A @ x
-    nu = r / max(1, np.abs(A.T @ r).max() / weight)  # Shrink r until it is feasible.
-    return r @ r / 2 + weight * np.abs(x).sum(), nu @ b - nu @ nu / 2
+def lasso_gap(
+    A: Matrix, weight: float, x: Vector, r: Vector, nu: Vector, rounding: Any = 0.0
+) -> float:
+    """F(x) less the value of the dual at ν, where r = b − Ax."""
+    pull = A.T @ nu
+    by = max(1, (np.abs(pull) - rounding).max() / weight)  # Shrink ν to be feasible.
+    nu, pull = nu / by, np.clip(pull / by, -weight, weight)
+    return (r - nu) @ (r - nu) / 2 + np.sum(weight * np.abs(x) - pull * x)
 
 
-@solves_with(lasso_bounds)
+def _finish(A: Matrix, b: Vector, weight: float, lengths: Vector) -> Iterates:
+    """Project b on |Aᵀν| ≤ weight by the active-set method. The multipliers are x."""
+    Q, R = np.linalg.qr(A / lengths)
+    unit = max(weight / lengths.max(), EPS**2 * norm(b))
+    G, h = np.vstack([R.T, -R.T]), np.tile(weight / lengths / unit, 2)
+    P, free = np.eye(len(R)), np.full(len(R), np.inf)
+    last = pivot_to_end(Program(P, -b @ Q / unit, G, h, h.size, -free, free))
+    x = unit * np.subtract(*np.split(last.w[: h.size], 2)) / lengths
+    rest = b * (len(R) < b.size)  # The part of b that no column reaches.
+    for _ in range(2):  # The second pass removes the rounding of the first.
+        rest = rest - Q @ (rest @ Q)
+    yield Iterate(x, multipliers=rest + unit * Q @ last.x)
+
+
+@solves_with(lasso_gap)
 @solver
 def lasso(
     A: Any,
@@ -74,11 +107,14 @@ def lasso(
 ) -> Run:
     """Minimize ½‖Ax − b‖² + weight ‖x‖₁, which sets many entries of x to zero.
 
+    If 1000 + 10 min(m, n) steps of the method leave a gap, as they do on columns that
+    are unlike in size or much correlated, one last step solves the dual by active sets.
+
     Parameters
     ----------
     A, b : array_like
-        The data. Give the columns one size, since the penalty treats them alike. There
-        is no intercept: subtract the means first.
+        The data, with A of shape (m, n). The penalty treats all columns alike, whatever
+        their size. There is no intercept: subtract the means first.
     weight : float
         Positive. From the largest entry of ``abs(A.T @ b)`` up, the answer is zero.
     method : {"fista", "ista", "admm"}
@@ -99,7 +135,14 @@ def lasso(
     b, weight = as_vector("b", b), as_positive("weight", weight)
     A = as_matrix("A", A, b.size)
     n, method = A.shape[1], choose("method", method, ("fista", "ista", "admm"))
-    judge = GapJudge(lambda point: lasso_bounds(A, b, weight, point.x), tol)
+    lengths = or_one(row_lengths(A.T))
+
+    def terms(point: Iterate) -> tuple[float, float, float]:
+        x, r = point.x, b - A @ point.x
+        nu = point.notes.get("multipliers", r)
+        gap = lasso_gap(A, weight, x, r, nu, 10 * EPS * lengths * norm(nu))
+        blur = EPS * lengths @ np.abs(x)  # The rounding in r widens the gap.
+        return r @ r / 2, weight * np.abs(x).sum(), gap + blur**2
 
     def prox(v: Vector, a: float) -> Vector:
         return soft_threshold(v, a * weight)
@@ -109,32 +152,94 @@ def lasso(
             raise ValueError("x0 is given with admm; expected 'fista' or 'ista'")
         check_size("the number of variables", n, MAX_VARIABLES, "use fista")
         # A smaller weight leaves a softer problem, and wants a softer penalty.
-        c = np.sum(A * A) / n * math.sqrt(weight / max(largest(b @ A), weight)) or 1.0
-        points = admm_steps(A, b, np.eye(n), prox, c)
-        return Run((point.notes["z"] for point in points), judge, MAXITER)
-    x = np.zeros(n) if x0 is None else as_vector("x0", x0, n)
-    rate = 1 / (float(np.linalg.norm(A, 2)) ** 2 or 1.0)
-    steps = proximal_steps(
-        lambda x: (A @ x - b) @ A, prox, x, rate, fast=method == "fista"
-    )
-    return Run(steps, judge, MAXITER)
+        share = max(weight / max(largest(b @ A), weight), EPS)
+        c = np.sum(A * A) / n * math.sqrt(share) or 1.0
+        steps = (point.notes["z"] for point in admm_steps(A, b, np.eye(n), prox, c))
+    else:
+        x = np.zeros(n) if x0 is None else as_vector("x0", x0, n)
+        rate, fast = 1 / (float(np.linalg.norm(A, 2)) ** 2 or 1.0), method == "fista"
+        steps = proximal_steps(lambda x: (A @ x - b) @ A, prox, x, rate, fast=fast)
+    patience = 1000 + 10 * min(A.shape)  # These steps cost about what the finish does.
+    points = chain(islice(steps, patience), _finish(A, b, weight, lengths))
+    return Run(points, FitJudge(terms, tol, b), MAXITER)
+
+
+def _spread(lam: Vector, order: int) -> Vector:
+    """Dᵀλ."""
+    return (-1) ** order * np.diff(np.pad(lam, order), order)
+
+
+def _solve(order: int, give: Vector, u: Vector, v: Vector) -> tuple[Vector, Vector]:
+    """Solve r − Dᵀλ = u and Dr + give·λ = v. With r and λ in turn, that is a band.
+
+    Eliminating r would square a condition number that is already n to the order.
+    """
+    width, at = 2 * order - 1, 2 * np.arange(v.size) + 1
+    band, mid = np.zeros((3 * width + 1, 2 * u.size)), 2 * width
+    band[mid], band[mid, at] = 1.0, give
+    for offset, entry in zip(count(-1, 2), _spread(np.ones(1), order)):
+        band[mid + offset, at], band[mid - offset, at + offset] = -entry, entry
+    factors, pivots, _ = dgbtrf(band, width, width)
+    side, r, lam = np.zeros(2 * u.size), 0 * u, 0 * v
+    for _ in range(3):  # The later passes remove the rounding of the first.
+        side[::2] = u - r + _spread(lam, order)
+        side[at] = v - np.diff(r, order) - give * lam
+        step = dgbtrs(factors, width, width, side, pivots)[0]
+        r, lam = r + step[::2], lam + step[at]
+    return r, lam
+
+
+def _newton(order: int, Dy: Vector, lam: Vector, s: Vector, mu: Vector) -> Callable:
+    """As `newton_system`, for the limits λ ≤ weight and then −λ ≤ weight."""
+    give, r = np.add(*np.split(mu / s, 2)), _spread(lam, order)
+
+    def solve(t: Vector) -> tuple[Vector, ...]:
+        _, d = _solve(order, give, r, Dy - np.subtract(*np.split(t / s, 2)))
+        ds = np.append(-d, d)
+        return d, ds, (t - mu * ds) / s - mu
+
+    return solve
+
+
+def _trends(y: Vector, Dy: Vector, weight: float, order: int) -> Iterates:
+    """For each interior point λ, the best fit with the corners that it points to.
+
+    The dual is to minimize ‖y − Dᵀλ‖ subject to |λ| ≤ weight. It is worked in
+    r = y − x = Dᵀλ and in Dy, so an offset or a slope in y costs no digits.
+    """
+    s, mu = np.full(2 * Dy.size, weight), np.full(2 * Dy.size, largest(Dy))
+    tau = s @ mu / s.size
+    for step in predictor_corrector_steps(partial(_newton, order, Dy), 0 * Dy, s, mu):
+        # At a corner, μ keeps its size while the product of μ and its slack falls.
+        kept = step.notes["mu"] / mu > np.sqrt(step.notes["tau"] / tau)
+        mu, tau = step.notes["mu"], step.notes["tau"]
+        corners = np.where(step.x > 0, *np.split(kept, 2))
+        held = weight * np.sign(step.x) * corners
+        r, lam = _solve(order, corners / EPS**4, _spread(held, order), Dy)
+        lam = np.where(corners, held, lam).clip(-weight, weight)
+        z = (Dy - np.diff(r, order)) * corners
+        yield Iterate(y - r, residual=r, z=z, multipliers=lam)
+        if not tau > (EPS**2 * norm(r)) ** 2:  # Nothing is left to tell apart.
+            return
 
 
 @solver
 def trend_filter(y: Any, weight: float, *, order: int = 2, tol: float = 1e-6) -> Run:
-    """Minimize ½‖x − y‖² + weight ‖Dx‖₁ by ADMM, where D takes differences.
+    """Minimize ½‖x − y‖² + weight ‖Dx‖₁, where D takes differences.
+
+    It takes a few dozen steps of the interior-point method, each at a cost of O(n).
 
     Parameters
     ----------
     y : array_like
-        At most 5,000 evenly spaced values, with none missing. Beyond about a hundred,
-        ADMM can be slow, and may need a larger `maxiter`.
+        Evenly spaced values, with none missing: at most 500,000 / order² of them.
     weight : float
         Positive. A larger one leaves fewer jumps or bends.
     order : int
         Of the differences: 1 gives a staircase, and 2 a broken line.
     tol, maxiter, history, callback
-        As in `lasso`. ``history["z"]`` holds the estimates of Dx, with exact zeros.
+        As in `lasso`, but `maxiter` is 200. ``history["z"]`` holds Dx, with exact
+        zeros where the rounding of x would blur them, and `fun` is computed from it.
 
     Examples
     --------
@@ -142,28 +247,20 @@ def trend_filter(y: Any, weight: float, *, order: int = 2, tol: float = 1e-6) ->
     array([0.5, 0.5, 3.5, 3.5])
     """
     y, weight = as_vector("y", y), as_positive("weight", weight)
-    check_size("the length of y", y.size, MAX_VARIABLES, "average it in groups")
     if (order := as_count("order", order, 1)) >= y.size:
-        raise ValueError(
-            f"y has length {y.size}; expected more than the order, {order}"
-        )
-    D = np.diff(np.eye(y.size), order, axis=0)
-    Dy = D @ y
+        raise ValueError(f"y has length {y.size}; expected more than the order {order}")
+    check_size("len(y) * order**2", y.size * order**2, 500_000, "average y in groups")
+    Dy = np.diff(y, order)
 
-    def bounds(point: Iterate) -> tuple[float, float]:
-        lam, r = point.notes["multipliers"].clip(-weight, weight), point.x - y
-        value = r @ r / 2 + weight * np.abs(D @ point.x).sum()
-        return value, lam @ Dy - (lam @ D) @ (lam @ D) / 2
+    def terms(point: Iterate) -> tuple[float, float, float]:
+        r, z, lam = (point.notes[name] for name in ("residual", "z", "multipliers"))
+        # What z leaves out of Dx is paid for: in the penalty, or by moving x.
+        drift = left = Dy - np.diff(r, order) - z
+        for _ in range(order):
+            drift = drift.cumsum()
+        off, moved = norm(r - _spread(lam, order)), norm(drift)
+        price = min(2 * weight * np.abs(left).sum(), moved * (moved + off))
+        gap = off * off / 2 + np.sum(weight * np.abs(z) - lam * z) + price
+        return r @ r / 2, weight * np.abs(z).sum() + price, gap
 
-    # The multipliers, at most `weight`, move by c times differences of this size.
-    # Beyond the inverse of D's least singular value, a larger c only costs digits.
-    c = np.clip(weight / (np.abs(Dy).mean() + 1e-300), 1.0, y.size**order)
-    # The polynomial that D does not see passes through unchanged, and costs none.
-    powers = np.vander(np.linspace(-1, 1, y.size), order)
-    base = powers @ lstsq(powers, y)
-    steps = admm_steps(
-        np.eye(y.size), y - base, D, lambda v, a: soft_threshold(v, a * weight), c
-    )
-    points = (Iterate(base + point.x, **point.notes) for point in steps)
-    rounding = EPS * weight * np.sum(np.abs(D) @ np.abs(y))
-    return Run(points, GapJudge(bounds, tol, rounding), MAXITER)
+    return Run(_trends(y, Dy, weight, order), FitJudge(terms, tol, Dy), 200)

@@ -87,7 +87,7 @@ def test_trend_filtering_against_its_dual_by_scipy(order, weight, unit):
     dual = optimize.lsq_linear(D.T, y, (-weight, weight), method="bvls", max_iter=999).x
     result = convex.trend_filter(unit * y, unit * weight, order=order)
     assert result.success
-    assert_allclose(result.x / unit, y - dual @ D, atol=1e-2)
+    assert_allclose(result.x / unit, y - dual @ D, atol=5e-3)
 
 
 def test_a_straight_line_is_its_own_trend():
@@ -105,7 +105,9 @@ def test_a_straight_line_is_its_own_trend():
         (lambda: convex.lasso([[1]], [1], 1, method="admm", x0=[1]), "x0"),
         (lambda: convex.trend_filter([1, np.nan, 3], 1), r"y\[1\] is nan"),
         (lambda: convex.trend_filter([1, 2], 1), "more than the order"),
-        (lambda: convex.trend_filter(np.ones(10**6), 1), "limit of 5,000"),
+        (lambda: convex.trend_filter(np.ones(10**6), 1), "limit of 500,000"),
+        (lambda: convex.trend_filter([0, 1e-170, 0], 1e-171), "underflow"),
+        (lambda: convex.lasso([[1]], [1e-170], 1e-171), "underflow"),
     ],
 )
 def test_wrong_input_is_named(call, words):

@@ -332,7 +332,8 @@ def test_proximal_methods():
         rate, fast = 1 / np.linalg.norm(M, 2) ** 2, method == "fista"
         ours = convex.lasso(M, b, 1, method=method)
         same(pasted.proximal_steps(*given, rate, fast=fast), ours)
-    assert_allclose(pasted.lasso_bounds(M, b, 1, ours.x), [ours.fun, ours.bound])
+    r = b - M @ (x := ours.history.x[3])
+    assert_allclose(pasted.lasso_gap(M, 1, x, r, r), ours.history.optimality[3])
     for name, arguments in [
         ("subgradient_steps", (np.sign, B, 0.3)),
         ("admm_steps", (M, b, G, convex.soft_threshold, 2)),
