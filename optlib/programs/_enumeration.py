@@ -20,6 +20,7 @@ from optlib.programs._proofs import TOLERANCE, optimality_error, violation
 from optlib.programs._scaling import equilibrate
 
 MAX_CHOICES = 100_000
+MAX_WORK = 3 * 10**9  # Each choice costs n³, and this much takes some seconds.
 
 
 def solve_lagrange(P: Matrix, q: Vector, A: Matrix, b: Vector) -> list[Vector]:
@@ -63,7 +64,7 @@ def equality_qp(P: Any, q: Any, A: Any, b: Any) -> Run:
             "P curves downward along a direction that Ax = b allows, so there is no "
             "minimum; expected P to be positive semidefinite on the null space of A"
         )
-    return judged(scaled, until_proven(qp, [_candidates(qp)]))
+    return judged(scaled, until_proven(qp, _candidates(qp)))
 
 
 def every_active_set(
@@ -105,7 +106,7 @@ def enumerate_active_sets(
 ) -> Run:
     """Solve a convex quadratic program by trying every set of up to n inequalities.
 
-    The work grows exponentially, and more than 100,000 sets are refused.
+    The work grows exponentially: more than 100,000 sets, or 3e9 / n³, are refused.
 
     Parameters
     ----------
@@ -128,7 +129,7 @@ def enumerate_active_sets(
     qp = quadratic_program(P, q, G, h, A, b, lb, ub)
     _check_count(qp, range(qp.q.size + 1), "use solve_qp, whose methods try only a few")
     scaled = equilibrate(qp)
-    points = until_proven(scaled.program, [_candidates(scaled.program)])
+    points = until_proven(scaled.program, _candidates(scaled.program))
     return judged(scaled, points, MAX_CHOICES + 1)
 
 
@@ -142,8 +143,8 @@ def extreme_points(
 ) -> Matrix:
     """The extreme points of the feasible set of a linear program, one in each row.
 
-    Every choice of enough constraints to fix a point is tried, and more than 100,000
-    choices are refused. A set that is empty or holds a whole line has no such point.
+    Every choice of enough constraints to fix a point is tried, up to 100,000 choices or
+    3e9 / n³. A set that is empty or holds a whole line has no such point.
 
     Parameters
     ----------
@@ -172,7 +173,8 @@ def extreme_points(
         x += np.linalg.lstsq(C, sides - C @ x, rcond=1e-12)[0]
         if rank == n and violation(lp, x) <= TOLERANCE:
             # Many choices give a degenerate point. What is active there names it.
-            active = lp.slack(x) <= 100 * lp.resolution(x)
+            terms = np.append(lp.magnitudes[1] @ abs(x), [abs(x), abs(x)])
+            active = lp.slack(x) <= 100 * lp.resolution(x) + 1e-12 * terms
             x[np.abs(x) <= 1e-3 * lp.resolution(x)] = 0.0
             found.setdefault(active.tobytes(), lp.clip(x) * scaled.x_unit + 0.0)
     return np.reshape(sorted(found.values(), key=tuple), (-1, n))
@@ -180,8 +182,9 @@ def extreme_points(
 
 def _check_count(p: Program, sizes: range, instead: str) -> None:
     m, count = int(p.unequal.sum()), 0
+    most = min(MAX_CHOICES, max(MAX_WORK // max(p.q.size, p.equal.sum()) ** 3, 10))
     for size in sizes:
         count += math.comb(m, size)
         what = f"the number of sets of {size} of the {m} inequalities"
         what = what.replace("sets of", "sets of up to") if len(sizes) > 1 else what
-        check_size(what, count, MAX_CHOICES, instead)
+        check_size(what, count, most, instead)

@@ -1,10 +1,9 @@
 """How a run that does not pivot ends: on the boundary, or with a reason why not."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from optlib.core import Status
 from optlib.programs._judge import Point, Points, proven_status
 from optlib.programs._newton_system import NewtonSystem
 from optlib.programs._program import Program
@@ -16,18 +15,14 @@ _AIM = 1e-3 * TOLERANCE
 DIVERGED = 1e8
 
 
-def until_proven(p: Program, attempts: Iterable[Points]) -> Points:
-    """Run one attempt after another, unless there is a proof that none can succeed."""
-    for number, attempt in enumerate(attempts):
-        solved = False
-        for point in attempt:
-            yield point
-            solved |= point.error <= TOLERANCE
-        if solved:
-            return
-        if number == 0 and (evidence := _diagnose(p)) is not None:
-            yield evidence
-            return
+def until_proven(p: Program, points: Points) -> Points:
+    """The points, and if none of them solves the program, what pivoting can prove."""
+    solved = False
+    for point in points:
+        yield point
+        solved |= point.error <= TOLERANCE
+    if not solved and (evidence := _diagnose(p)) is not None:
+        yield evidence
 
 
 def until_settled(p: Program, points: Points, patience: int = 15) -> Points:
@@ -70,8 +65,6 @@ def _on_boundary(p: Program, point: Point) -> Point:
 
 
 def _diagnose(p: Program) -> Point | None:
-    """A proof from a pivoting method that the program is infeasible or unbounded."""
+    """The end of a pivoting method, if it proves a minimum or that there is none."""
     last = pivot_to_end(p)
-    if proven_status(p, last) in (Status.INFEASIBLE, Status.UNBOUNDED):
-        return Point(last.x, last.w, ray=last.ray)
-    return None
+    return replace(last, notes={"pivoted": True}) if proven_status(p, last) else None

@@ -114,8 +114,8 @@ def starts(p: Program) -> Iterator[State]:
 def interior_run(p: Program) -> Run:
     """The run of the method on a program that has been checked."""
     p = (scaled := equilibrate(p)).program
-    attempts = (until_settled(p, _points(p, start)) for start in starts(p))
-    return judged(scaled, until_proven(p, attempts), MAX_ITERATIONS)
+    points = until_settled(p, _points(p, next(starts(p))))
+    return judged(scaled, until_proven(p, points), MAX_ITERATIONS)
 
 
 @solves_with(newton_system, longest_step, predictor_corrector_steps)
@@ -135,7 +135,7 @@ def interior_point(
 
     The iterates need not be feasible. The last one is moved onto the constraints that
     appear active, if that makes it better. If the iterates do not converge, a
-    pivoting method looks for a proof that the program is infeasible or unbounded.
+    pivoting method gives the last one, which has the note ``"pivoted"``.
 
     Parameters
     ----------
@@ -246,9 +246,7 @@ def log_barrier(
     reduced = Z.T @ P @ Z, p.gradient(x) @ Z, G @ Z, s, np.zeros(Z.shape[1])
     steps = barrier_steps(*reduced, first, as_between("shrink", shrink, 1))
     points = as_points(p, (Iterate(x + Z @ theta.x, **theta.notes) for theta in steps))
-    return judged(
-        scaled, until_proven(p, [until_settled(p, points, patience=100)]), 1000
-    )
+    return judged(scaled, until_proven(p, until_settled(p, points, patience=100)), 1000)
 
 
 def central_path(
@@ -314,7 +312,7 @@ def _center(p: Program, start: State, tau: float) -> State | None:
         dz, ds, dmu = sparing_newton_system(p, z, s, mu)(target)
         a = min(1.0, 0.995 * longest_step(s, ds, mu, dmu))
         z, s, mu = z + a * dz, s + a * ds, mu + a * dmu
-        moved = largest(dz[:n]) > 1e4 * p.resolution(z[:n])
+        moved = largest(dz[:n]) > 1e4 * p.resolution(z[:n]) + 1e-10 * largest(z[:n])
         if a == 1 and not moved and np.allclose(s * mu, tau, rtol=1e-9, atol=0):
             inside = np.allclose(p.slack(z[:n])[p.unequal], s, rtol=1e-2, atol=0)
             return (z, s, mu) if inside else None

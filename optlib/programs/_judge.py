@@ -78,7 +78,8 @@ def proven_status(p: Program, point: Point) -> Status | None:
 
 
 _MESSAGES = {
-    Status.CONVERGED: "The Kuhn–Tucker conditions hold, and the dual bound is met.",
+    Status.CONVERGED: "A global minimum: x is feasible, and the multipliers prove "
+    "that no feasible point gives less than `bound`, which f meets.",
     Status.INFEASIBLE: "No point is feasible: with the weights in "
     "details['certificate'], the constraints add up to 0 <= -1.",
     Status.UNBOUNDED: "There is no minimum: from x, the objective falls for ever "

@@ -121,9 +121,17 @@ class Program:
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
     def resolution(self, x: Vector) -> float:
-        """The distance that rounding may account for near x, in a scaled program."""
+        """The distance that rounding may account for near x, in a scaled program.
+
+        It has a ceiling, or one huge variable would excuse every small constraint.
+        """
         size = max(float(np.abs(x).max()), self.least_length)
-        return 1e-11 * min(size, 1.0) + 1e-14 * size
+        return 1e-11 * min(size, 1.0) + 1e-14 * min(size, 1e5)
+
+    def beyond_rounding(self, left: Vector, x: Vector) -> Vector:
+        """A residual for each row, with zero where it is the rounding of a huge row."""
+        rounding = 10 * EPS * self.magnitudes[1] @ np.abs(x)
+        return left * ((np.abs(left) > rounding) | (rounding < self.resolution(x) / 10))
 
     def split(self, w: Vector) -> Multipliers:
         """The multipliers by kind. A fixed variable's goes to the bound it presses."""

@@ -40,7 +40,9 @@ def optimality_error(p: Program, x: Vector, w: Vector) -> float:
     cancelled = costs @ np.abs(x) + np.abs(w) @ reach + floor * p.least_length
     ceiling = _CEILING * max((linear + curving) @ np.abs(x), 1.0)
     size = abs((gradient + p.q) @ x) / 2 + min(_ROUNDING * cancelled, ceiling)
-    errors = [_violation(p, x, slack, reach), stationarity, gap / size]
+    # One huge term of f widens that size, so each constraint answers for itself too.
+    loose = np.abs(w * slack) / (np.abs(w) + 1) / (reach + np.abs(slack) + 1) / _CEILING
+    errors = [_violation(p, x, slack, reach), stationarity, gap / size, loose.max()]
     return np.inf if np.isnan(sum(errors)) else float(max(errors))
 
 

@@ -109,11 +109,12 @@ class Tableau:
         is_x = self.nonbasic < n
         columns[:, np.flatnonzero(is_x)] = A[:, self.nonbasic[is_x]]
         columns[self.nonbasic[~is_x] - n, np.flatnonzero(~is_x)] = 1.0
-        columns[:, n] = self.lp.b - A @ values[:n] - values[n:]
+        x = values[:n]
+        columns[:, n] = self.lp.beyond_rounding(self.lp.b - A @ x - values[n:], x)
         solved = self._basis.solve(columns)
         self.T = np.asfortranarray(solved[:, :n])
         values[self.basic] += solved[:, n]
-        self.values = values
+        self.values = np.append(x, self.lp.beyond_rounding(values[n:], x))
         return True
 
     def _within_bounds(self) -> Vector:
@@ -122,15 +123,13 @@ class Tableau:
     def forgive(self, reduced: Vector) -> bool:
         """Accept a violation that phase one cannot remove, if it may be rounding."""
         excess = np.abs(self.values - self._within_bounds()).max()
-        if (
-            not self.tolerance
-            < excess
-            <= _MOST_LENIENT / 2 * self.lp.resolution(self._x)
-        ):
+        most = _MOST_LENIENT / 2 * self.lp.resolution(self._x)
+        if not self.tolerance < excess <= most + 1e-12 * largest(self._x):
             return False
         if proven_status(self.lp, self.point(reduced, 1)) is Status.INFEASIBLE:
             return False
         self.relax(2 * self.leniency * excess / self.tolerance)
+        self.tolerance = max(self.tolerance, 2 * excess)
         return True
 
     def point(self, reduced: Vector, phase: int) -> Point:

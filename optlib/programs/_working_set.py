@@ -141,8 +141,9 @@ class WorkingSet:
         k, (m, n) = self.members.size, self.qp.A.shape
         if k == 0:
             return x
-        slack = (self.qp.rhs - self.qp.apply(x))[self.members]
-        x = x + self._Q[:, :k] @ dtrtrs(self._R[:, :k], slack, trans=1)[0]
+        slack = self.qp.slack(x)
+        slack[:m] = self.qp.beyond_rounding(slack[:m], x)
+        x = x + self._Q[:, :k] @ dtrtrs(self._R[:, :k], slack[self.members], trans=1)[0]
         bounds = self.members[self.members >= m] - m
         x[bounds % n] = np.where(bounds < n, -1, 1) * self.qp.rhs[bounds + m]
         return x
@@ -152,5 +153,6 @@ class WorkingSet:
         return (v @ self._Q[:, self.members.size :])[::-1]
 
     def _from_free(self, u: Vector) -> Vector:
-        """Zu."""
-        return self._Q[:, self.members.size :] @ u[::-1].copy()
+        """Zu, less the rounding that a step to a far bound would magnify."""
+        d = self._Q[:, self.members.size :] @ u[::-1].copy()
+        return np.where(np.abs(d) > 10 * EPS * norm(d), d, 0.0)

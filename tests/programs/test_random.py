@@ -29,7 +29,7 @@ def test_the_multipliers_prove_the_planted_minimum(seed):
     case = planted(seed, size=12 if seed < 54 else 50, linear=seed % 2 == 0)
     for method in case.methods:
         result = case.solve(method)
-        assert result.success, method
+        assert result.success and "pivoted" not in result.history[-1].notes, method
         x = result.x
         assert_feasible(case, x)
         row, side = weighted(case, result.multipliers)
