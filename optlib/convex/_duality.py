@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from optlib.constrained import sqp
+from optlib.convex._oracle import near
 from optlib.core import (
     Iterate,
     KuhnTucker,
@@ -330,15 +331,16 @@ class DualJudge(Judge):
         if not math.isfinite(point.notes["dual"]):
             return None
         self._residuals.append(point.optimality)
-        stop = self._solved(point, self.tol)
+        x, con = point.x, self.con
+        stop = self._solved(point, self.tol * near(con.sizes(x), x, con.start))
         if len(self._residuals) > 2 and point.optimality > self._residuals[-3] / 4:
             return stop or self._infeasible(point.x)
         return stop
 
     def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
         if stop.status is Status.STALLED:
-            found = self._solved(best, self.acceptable) or self._infeasible(best.x)
-            stop = found or Stop(Status.STALLED, KINK)
+            found = self._solved(best, self.acceptable * self.con.sizes(best.x))
+            stop = found or self._infeasible(best.x) or Stop(Status.STALLED, KINK)
         return best, stop
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:
@@ -348,15 +350,15 @@ class DualJudge(Judge):
             fields["bound"] = point.notes["dual"]
         return fields
 
-    def _solved(self, point: Iterate, tol: float) -> Stop | None:
+    def _solved(self, point: Iterate, move: Vector) -> Stop | None:
         con, x = self.con, point.x
         c, binding = con.values(x), con.is_equality | (point.notes["multipliers"] > 0)
-        reach = np.abs(con.jacobian(x)) @ con.sizes(x)
-        if not (np.where(binding, np.abs(c), c) <= tol * reach).all():
+        if not (np.where(binding, np.abs(c), c) <= abs(con.jacobian(x)) @ move).all():
             return None
         return Stop(
             Status.CONVERGED,
-            "x minimizes the Lagrangian and is feasible, and f equals the dual value.",
+            "x is feasible and minimizes the Lagrangian, so f equals the dual value. "
+            "In a convex problem that proves a global minimum.",
         )
 
     def _infeasible(self, x: Vector) -> Stop | None:

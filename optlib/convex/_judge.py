@@ -126,8 +126,8 @@ class GapJudge(Judge):
 
     def _target(self, probes: Probes, tol: float) -> float:
         """The gap to allow: `tol` of f, unless f is all offset or is close to zero."""
-        value = abs(self.oracle.upper)
-        scale = min(probes.unit, max(value, tol * probes.unit))
+        value, unit = abs(self.oracle.upper), probes.unit
+        scale = min(unit, value if value > tol**2 * unit else tol * unit)
         return tol * scale + 100 * EPS * (value + self._linear_change())
 
     def _linear_change(self) -> float:
@@ -161,8 +161,8 @@ class GapJudge(Judge):
             self._bound = bound
             return Stop(
                 Status.CONVERGED,
-                "x is feasible and f meets the lower bound, within the tolerance. In a "
-                "convex problem that proves a global minimum.",
+                "x is feasible, and the cuts add up to a lower bound that f meets, "
+                "within tol. In a convex problem that proves a global minimum.",
             )
         if proof.bound(math.inf) > -math.inf:
             self._bound = proof.bound(math.inf) - flaw

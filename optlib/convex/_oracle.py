@@ -138,7 +138,8 @@ class Oracle:
         values = self.values(x)
         if (values <= 0).all():
             return OBJECTIVE, 0.0
-        reach = np.abs(self.slopes(x)) @ (self.size(x) + 1e4 * EPS * np.abs(x))
+        size = self.size(x) if self.leeway else near(self.size(x), x, self.con.start)
+        reach = np.abs(self.slopes(x)) @ (size + 1e4 * EPS * np.abs(x))
         misses = np.where(values <= 0, 0.0, values / reach)
         misses = np.where(misses <= self._slack, 0.0, misses)
         worst = int(misses.argmax())  # NaN counts as the largest.
@@ -180,6 +181,11 @@ class Oracle:
                 inside = middle
         name = "fun" if source == OBJECTIVE else "A constraint"
         raise non_finite(f"{name} or its subgradient", x)
+
+
+def near(size: Vector, x: Vector, start: Vector) -> Vector:
+    """The sizes to aim by: an offset that x shares with the start adds little."""
+    return np.minimum(size, np.abs(x - start) + 1 + 1e-5 * size)
 
 
 def _as_radius(radius: Any, con: CountedConstraints) -> Vector:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from optlib.core._arrays import Matrix, Vector, is_definite
-from optlib.core._checks import as_vector
+from optlib.core._checks import as_vector, check_dense
 from optlib.core._method import solves_with
 from optlib.linalg._lstsq import as_system
 
@@ -46,6 +46,7 @@ def normal_equations(A: Any, b: Any) -> Vector:
     array([3., 4.])
     """
     A, b = as_system(A, b)
+    check_dense("the solution", A.shape[1], b[:1].size)
     if not is_definite(A.T @ A if len(A) >= A.shape[1] else A @ A.T):
         raise ValueError(
             "the normal equations of A are singular to working precision; expected a "

@@ -249,6 +249,6 @@ class HalfSpace(ConvexSet):
 
 
 def excess(A: Matrix, b: Vector, x: Vector) -> Vector:
-    """Ax − b, each row relative to the size of its terms."""
-    terms = np.hypot.reduce(A, axis=1) * norm(x) + np.abs(b)
+    """Ax − b, each row relative to its own terms and to the rounding of all of x."""
+    terms = abs(A) @ abs(x) + abs(b) + 1e-6 * np.hypot.reduce(A, axis=1) * norm(x)
     return (A @ x - b) / or_one(terms)

@@ -22,6 +22,7 @@ from optlib.core._checks import (
     as_positive,
     as_symmetric,
     as_vector,
+    check_size,
     not_definite,
 )
 from optlib.core._driver import Iterates, Judge, Run
@@ -77,7 +78,8 @@ class Ellipsoid(ConvexSet):
             raise ValueError(
                 f"P has size {self.n} and rank {len(self._factor)}; expected 2 and 2"
             )
-        angle = np.linspace(0, 2 * np.pi, as_count("count", count, 2))
+        check_size("count", count := as_count("count", count, 2), 10**7, "use fewer")
+        angle = np.linspace(0, 2 * np.pi, count)
         circle = np.column_stack([np.cos(angle), np.sin(angle)])
         return self.center + (circle * self.semi_axes) @ self.axes.T
 

@@ -1,6 +1,5 @@
 """The intersection of finitely many half-spaces."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from optlib.core import Result, Status
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector, check_size
 from optlib.programs import extreme_points, linprog, solve_qp
+from optlib.programs._program import MAX_SIZE
 from optlib.sets._convex_set import ConvexSet, excess, frozen, moved
 
 
@@ -40,14 +40,8 @@ class Polytope(ConvexSet):
     def vertices(self) -> Matrix:
         """The extreme points, one in each row; counterclockwise in the plane.
 
-        Every choice of n constraints is tried, up to 20,000 choices.
+        Every choice of n constraints is tried, up to the limit of `extreme_points`.
         """
-        check_size(
-            "the number of ways to choose the constraints of a vertex",
-            math.comb(len(self.A), self.n),
-            20_000,
-            "use support_point to find the vertex in one direction",
-        )
         points = extreme_points(self.A, self.b, bounds=(None, None))
         if self.n != 2 or not points.size:
             return points
@@ -60,8 +54,10 @@ class Polytope(ConvexSet):
     def _project(self, x: Vector) -> Vector:
         if self._contains(x, 0.0):
             return x
-        result = solve_qp(np.eye(self.n), -x, self.A, self.b)
-        return moved(x, _solution(result) - x)
+        check_size("the length of x", self.n, MAX_SIZE, "use a sparse QP solver")
+        origin = x * self._contains(x, 1e-3)  # Solving for a short step keeps digits.
+        result = solve_qp(np.eye(self.n), origin - x, self.A, self.b - self.A @ origin)
+        return moved(x, origin - x + _solution(result))
 
     def _support_point(self, a: Vector) -> Vector | None:
         result = linprog(-a, self.A, self.b, bounds=(None, None))
