@@ -257,7 +257,7 @@ def _measure(
     axes = principal_axes(Measured(H, error), np.eye(x.size)[:, movable & ~held])
     V, curvatures = axes.directions, axes.curvatures * np.abs(axes.signs)
     removable = np.abs(curvatures) / np.abs(V.T / slack).max(axis=1, initial=0.0)
-    sloped = np.abs(g @ V) > removable + (g_error + error @ np.abs(x)) @ np.abs(V)
+    sloped = np.abs(g @ V) > removable + (g_error + 64 * EPS * abs(H) @ abs(x)) @ abs(V)
     near = (curvatures != 0) & (np.abs(g @ V) <= removable)
     if (step := V[:, near] @ ((g @ V)[near] / curvatures[near])).any():
         # The curvature must keep its sign where the slope truly ends.
