@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from optlib.core import Iterate, Status, Stop
-from optlib.core._arrays import EPS, Vector, norm
+from optlib.core._arrays import EPS, Vector, generic_direction, norm
 from optlib.core._checks import as_count, as_number, as_vector
 from optlib.core._counted import Function, VectorFunction
 from optlib.core._driver import Iterates, Run
@@ -42,7 +42,7 @@ def fixed_point(
         A proven γ, from 0 to below 1. Without it, γ is estimated from the ratios of
         the last steps. A γ that the steps contradict gives way to their ratio.
     tol : float
-        The error to allow, relative to the size of x.
+        The error to allow, relative to each unknown.
     maxiter, history, callback
         As in `optlib.core.minimizer`. By default `maxiter` is 1000.
 
@@ -76,16 +76,20 @@ class _BanachJudge(EquationJudge):
             )
         self._last_step = math.nan
         self._ratios: list[float] = []
+        self._peak = self._age = np.zeros(x0.size)  # Of each one's longest step.
 
     def residual(self, x: Vector) -> Vector:
         return self.fun(x) - x
 
     def measure(self, point: Iterate) -> None:
         super().measure(point)
-        step, rounding = point.fun, 100 * EPS * norm(point.x)
+        step, steps = point.fun, np.abs(self.residual(point.x))
+        rounding = 100 * EPS * norm(point.x[steps > 0])
         if self._last_step > rounding:  # A ratio of rounding errors says nothing.
             self._ratios = [*self._ratios[-1:], step / self._last_step]
         self._last_step = step
+        self._age = np.where(steps < self._peak, self._age + 1, 0)
+        self._peak = np.maximum(self._peak, steps)
         gamma = max([self._gamma, *self._ratios]) if self._proven or self._ratios else 1
         point.notes["error_bound"] = step / (1 - gamma) if gamma < 1 else math.inf
 
@@ -93,20 +97,28 @@ class _BanachJudge(EquationJudge):
         bound = point.notes["error_bound"]
         # Even a given γ is believed only after two steps have borne it out.
         settled = len(self._ratios) == 2 and self.is_small(bound, point.x, self.tol)
-        if settled and self._holds_beyond(point):
+        if settled and self._holds_for_each(point):
             basis = (
                 "" if self._proven else ", with the ratio estimated from the last steps"
             )
             return Stop(Status.CONVERGED, f"The error is at most {bound:.1e}{basis}.")
         return super().verdict(point)
 
-    def _holds_beyond(self, point: Iterate) -> bool:
-        """Look past the limit: iterates that jam at a jump in T also settle."""
+    def _holds_for_each(self, point: Iterate) -> bool:
+        """Whether each unknown has settled by its own steps, or to its rounding."""
         if point.fun == 0:
             return False  # There is no direction to look in, and no need.
-        reach = 4 * point.notes["error_bound"]
-        beyond = point.x + reach / point.fun * self.residual(point.x)
-        return norm(self.fun.sample(beyond) - beyond) <= 100 * reach
+        x, steps, bound = point.x, self.residual(point.x), point.notes["error_bound"]
+        ratios = np.abs(steps / self._peak) ** (1 / self._age)
+        errors = steps * np.fmax(1 / (1 - ratios), bound / point.fun)
+        left, nudge = self.unsettled(errors, x), 1e-13 * x * generic_direction(x.size)
+        noise = abs(self.fun.sample(x + nudge) - self.fun(x)) if left.any() else 0
+        if (np.abs(steps) > noise + 100 * EPS * np.abs(x))[left].any():
+            return False
+        # Look past the limit: iterates that jam at a jump in T also settle.
+        beyond = x + 4 * bound / point.fun * steps
+        jump = (self.fun.sample(beyond) - beyond) / 400
+        return norm(jump) <= bound and not self.unsettled(jump, x)[~left].any()
 
     def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
         if stop.status is Status.MAX_ITERATIONS and max(self._ratios, default=0) >= 1:
