@@ -1,5 +1,6 @@
 """Fibonacci and golden section search, which need only values on an interval."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -159,12 +160,21 @@ class BracketJudge(Judge):
         """Find the nearest points, or ends, at which f is higher beyond doubt."""
         x = float(point.x[0])
         point.fun = self.value(x)
-        ceiling = point.fun + 8 * EPS * abs(point.fun)
+        ceiling = point.fun + max(8 * EPS * abs(point.fun), 2 * self._noise(x))
         higher = [t for t, value in self._values.items() if value > ceiling]
         low = max((t for t in higher if t < x), default=self.low)
         high = min((t for t in higher if t > x), default=self.high)
         point.optimality, point.notes["bracket"] = high - low, np.array([low, high])
         self._points += 1
+
+    def _noise(self, x: float) -> float:
+        """The largest slight rise near x that the next point outward fails to top."""
+        t, values = np.array(sorted(self._values.items())).T
+        rises = values - self.value(x)
+        slight = 1e-6 * rises[np.isfinite(rises)].max(initial=0.0)
+        sides = rises[t > x][:6], rises[t < x][::-1][:6]
+        pairs = (pair for side in sides for pair in itertools.pairwise(side))
+        return max((near for near, far in pairs if far <= near < slight), default=0.0)
 
     def verdict(self, point: Iterate) -> Stop | None:
         if point.fun == -math.inf:
