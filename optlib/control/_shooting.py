@@ -1,10 +1,12 @@
 """Nonlinear control: the cost and its gradient by the inputs, and their minimizer."""
 
 import dataclasses
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from optlib.calculus import jacobian
 from optlib.constrained import projected_lbfgs, sqp
 from optlib.control._systems import input_limits
 from optlib.core import Result, Status, Stop
@@ -22,7 +24,6 @@ from optlib.core._constraints import MAX_VARIABLES, Constraints
 from optlib.core._counted import Function
 from optlib.core._differences import differentiate, slopes
 from optlib.core._method import solves_with
-from optlib.core._scale import Scale
 from optlib.unconstrained import bfgs, lbfgs
 
 # The condition number of the cost is about the square of this.
@@ -97,10 +98,9 @@ class ControlProblem:
         self.horizon = as_count("horizon", horizon, 1)
         self.inputs = as_count("inputs", inputs, 1)
         check_dense("the trajectory", self.horizon, self.x0.size + self.inputs)
-        sizes = [Scale(self.x0).floor, np.ones(self.inputs)]
-        self._dynamics = _Piece("dynamics", dynamics, dynamics_jac, sizes)
-        self._stage = _Piece("stage_cost", stage_cost, stage_jac, sizes)
-        self._terminal = _Piece("terminal_cost", terminal_cost, terminal_jac, sizes[:1])
+        self._dynamics = _Piece("dynamics", dynamics, dynamics_jac, self.x0.shape)
+        self._stage = _Piece("stage_cost", stage_cost, stage_jac)
+        self._terminal = _Piece("terminal_cost", terminal_cost, terminal_jac)
         self._exact = None not in (dynamics_jac, stage_jac, terminal_jac)
 
     def simulate(self, u: Any) -> Matrix:
@@ -122,15 +122,17 @@ class ControlProblem:
     @solves_with(adjoint_sweep)
     def adjoint(self, u: Any) -> tuple[Matrix, Matrix]:
         """The costates λ_0 to λ_N, and the gradient of the cost by each u_k."""
-        F, end = self._dynamics, self._terminal
-        parts = F.derivatives, self._stage.derivatives, lambda x: end.derivatives(x)[0]
-        return adjoint_sweep(F, *parts, self.x0, self._rows(u))
+        F, rows = self._dynamics, self._rows(u)
+        quick = () if self._exact else (_travels(self.simulate(u)), _travels(rows))
+        pieces = F, self._stage, self._terminal
+        dF, dl, dl_N = (partial(piece.derivatives, quick) for piece in pieces)
+        return adjoint_sweep(F, dF, dl, lambda x: dl_N(x)[0], self.x0, rows)
 
     def _growth(self, u: Any) -> float:
         """The most that the dynamics magnify a nudge to a state, whatever its units."""
         x, product, growth = self.simulate(u), np.eye(self.x0.size), 1.0
         for point in zip(x[:-1], self._rows(u), strict=True):
-            product = self._dynamics.derivatives(*point)[0] @ product
+            product = self._dynamics.derivatives((False, True), *point)[0] @ product
             if not np.isfinite(product).all():
                 return np.inf
             growth = max(growth, np.abs(np.linalg.eigvals(product)).max())
@@ -144,26 +146,22 @@ class ControlProblem:
 
 
 class _Piece:
-    """One of the user's three functions, checked, and given copies to work on.
+    """One of the user's three functions, checked, and given copies to work on."""
 
-    `sizes` holds the typical size of each entry of each argument.
-    """
-
-    def __init__(self, name: str, fun: Function, jac: Any, sizes: list[Vector]) -> None:
+    def __init__(self, name: str, fun: Function, jac: Any, shape: Any = ()) -> None:
         self.name, self.jac_name = name, name.removesuffix("_cost") + "_jac"
         check_callable(name, fun)
         if jac is not None:
             check_callable(self.jac_name, jac)
-        self.fun, self.jac, self.sizes = fun, jac, sizes
-        self.shape = sizes[0].shape if name == "dynamics" else ()
+        self.fun, self.jac, self.shape = fun, jac, shape
 
     def __call__(self, *point: Vector) -> Any:
         return _shaped(self.name, self.fun(*map(np.array, point)), self.shape)
 
-    def derivatives(self, *point: Vector) -> list[Any]:
-        """The derivative by each argument."""
+    def derivatives(self, quick: tuple[bool, ...], *point: Vector) -> list[Any]:
+        """The derivative by each argument. For a `quick` one, the usual step serves."""
         if self.jac is None:
-            return [self._differences(point, i) for i in range(len(point))]
+            return [self._differences(point, i, quick[i]) for i in range(len(point))]
         parts = self.jac(*map(np.array, point))
         if len(point) == 1:
             parts = [parts]
@@ -175,11 +173,18 @@ class _Piece:
         pairs = zip(parts, point, strict=True)
         return [_shaped(self.jac_name, part, self.shape + z.shape) for part, z in pairs]
 
-    def _differences(self, point: tuple[Vector, ...], i: int) -> Any:
+    def _differences(self, point: tuple[Vector, ...], i: int, quick: bool) -> Any:
         def varied(part: Vector) -> Any:
             return self(*point[:i], part, *point[i + 1 :])
 
-        return slopes(differentiate(varied, point[i], self(*point), self.sizes[i]))
+        if quick or not np.isfinite(z := point[i]).all():
+            return slopes(differentiate(varied, point[i], self(*point), np.ones(1)))
+        return jacobian(varied, z).reshape(self.shape + z.shape)
+
+
+def _travels(path: Matrix) -> bool:
+    """Whether each variable moves so far that the usual difference is short for it."""
+    return all(100 * np.ptp(path, axis=0) >= abs(path).max(axis=0, initial=1.0))
 
 
 def _shaped(name: str, value: Any, shape: tuple[int, ...]) -> Any:

@@ -84,3 +84,50 @@ def test_bad_input_is_named():
         control.shooting(problems.pendulum(), lower=1, upper=0)
     with pytest.raises(TypeError, match="maxiter"):
         control.shooting(problems.pendulum(), max_iter=3)
+
+
+def test_shooting_stops_soon_after_it_has_the_answer():
+    """One of the best inputs is near 2e-6, where differences give it few digits."""
+
+    def dynamics(x, u):
+        omega = x[1] + 0.2 * (u[0] - np.sin(x[0]))
+        return np.array([x[0] + 0.2 * omega, omega])
+
+    def terminal_cost(x):
+        return (x[0] - np.pi) ** 2 + x[1] ** 2
+
+    def dynamics_jac(x, u):
+        pull = -0.2 * np.cos(x[0])
+        return [[1 + 0.2 * pull, 0.2], [pull, 1]], [0.04, 0.2]
+
+    data = dynamics, lambda x, u: 0.1 * u[0] ** 2, terminal_cost, [3, 0], 30
+    exact = control.ControlProblem(
+        *data,
+        dynamics_jac=dynamics_jac,
+        stage_jac=lambda x, u: (0 * x, 0.2 * u),
+        terminal_jac=lambda x: 2 * (x - [np.pi, 0]),
+    )
+    seen = []
+    problem = control.ControlProblem(*data, stage_jac=lambda x, u: (0 * x, 0.2 * u))
+    result = control.shooting(problem, maxiter=60, callback=seen.append)
+    assert result.success and len(seen) == result.nit < 45
+    assert np.allclose(result.x, control.shooting(exact).x, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("horizon", "upper"),
+    [(1001, 0.5), pytest.param(6000, None, marks=pytest.mark.slow)],
+)
+def test_a_long_horizon_is_solved(horizon, upper):
+    problem = control.ControlProblem(
+        lambda x, u: u,
+        lambda x, u: x @ x + (u - 2) @ (u - 2),
+        lambda x: x @ x,
+        x0=0,
+        horizon=horizon,
+        dynamics_jac=lambda x, u: (0, 1),
+        stage_jac=lambda x, u: (2 * x, 2 * (u - 2)),
+        terminal_jac=lambda x: 2 * x,
+    )
+    result = control.shooting(problem, upper=upper)
+    assert result.success and np.allclose(result.x, upper or 1)

@@ -417,6 +417,9 @@ def test_control():
     assert_allclose(pasted.least_input(A, b, x0, np.zeros(2), 6), ours.x)
     ours = control.riccati(A, b, eye, one, 6)
     assert_allclose(pasted.backward_sweep(A, b, eye, one, eye, 6)[0], ours[0])
+    step = pasted.square_root_step(A, b, np.eye(3, 2, -1), np.eye(3, 1), eye)
+    assert_allclose(step[1], ours[0][-1])
+    assert_allclose(step[2].T @ step[2], ours[1][-2])
     P, E, side = pasted.transcribe(A, b, eye, one, eye, x0, 6)
     z = programs.equality_qp(P, np.zeros(len(P)), E, side).x
     assert_allclose(z[:6], control.bounded_control(A, b, eye, one, x0, 6).x)
