@@ -69,7 +69,7 @@ def translate(constraints: Any, bounds: Any, x0: Vector) -> Translation:
 
     equalities, inequalities = _Stack(), _Stack()
     jacobians: list[Function] = []
-    places: list[tuple[int, ...]] = []
+    places: list[tuple[Any, ...]] = []
     for i, (name, constraint) in enumerate(_named(constraints)):
         fun, jac, low, high = _as_range(name, constraint, x0.size)
         c = VectorFunction(

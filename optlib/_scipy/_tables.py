@@ -43,7 +43,6 @@ FUNCTIONS = {
         "fmin fmin_bfgs fmin_cg fmin_ncg fmin_l_bfgs_b fmin_slsqp": "optlib.minimize",
         "approx_fprime": "optlib.calculus.gradient",
         "check_grad": "optlib.check_derivatives",
-        "OptimizeResult": "optlib.Result",
         "Bounds LinearConstraint NonlinearConstraint milp linear_sum_assignment brute "
         "differential_evolution basinhopping dual_annealing shgo": "scipy.optimize.{}",
     }.items()

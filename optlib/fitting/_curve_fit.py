@@ -153,9 +153,7 @@ def _data(x: Any, y: Any, sigma: Any, check: bool, nan_policy: Any) -> tuple[Any
     if choose("nan_policy", nan_policy or "raise", ("raise", "omit")) == "omit":
         y = np.resize(y, numbers.shape[-1]) if y.size == 1 else y
         if numbers.shape[-1] != y.size:
-            raise ValueError(
-                f"to omit points, expected xdata of numbers, {y.size} a row"
-            )
+            raise ValueError(f"to omit points, expected xdata as {y.size} real columns")
         keep = ~np.isnan(np.vstack([numbers.reshape(-1, y.size), y])).any(axis=0)
         x = numbers = numbers[..., keep]
         y = as_vector("ydata without its NaNs", y[keep], finite=False)

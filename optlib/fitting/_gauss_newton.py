@@ -37,11 +37,12 @@ def set_up(
     jac: Any,
     goal: Goal,
     bounds: Constraints | None = None,
+    tangent: Function | None = None,
 ) -> Run:
     """The run of the generator ``steps(r, x)`` under the judge of fits."""
     box = as_box(bounds, x := as_vector("x0", x0))
     x = box.start if box else x
-    r = Residuals(fun, x, jac, box)
+    r = Residuals(fun, x, jac, box, tangent)
     judge, limit = FitJudge(r, x, goal), default_maxiter(x.size)
     return Run(steps(r, x), judge, limit, partial(steps, r), MAX_RESTARTS)
 

@@ -117,10 +117,10 @@ def least_squares(
     Returns
     -------
     Result
-        `fun` and `cost` are the number ½‖r‖², or the robust cost. `jac` and `grad` are
-        SciPy's. `details` holds the "residuals", which SciPy calls `fun`, and the
-        relative "jacobian_error" of each column of the "jacobian". Pass the result to
-        `optlib.fitting.uncertainty` for standard errors.
+        `fun` and `cost` are the number ½‖r‖², or the robust cost. `jac`, `grad` and
+        `active_mask` are SciPy's. `details` holds the "residuals", which SciPy calls
+        `fun`, and the relative "jacobian_error" of each column of the "jacobian". Pass
+        the result to `optlib.fitting.uncertainty` for standard errors.
 
     Examples
     --------
@@ -144,7 +144,9 @@ def least_squares(
         return lambda x: function(x, *extra, **(kwargs or {}))
 
     given = as_derivative("jac", jac)
-    fit = RobustFit(bind("fun", fun), given and bind("jac", given), loss, f_scale)
+    fit = RobustFit(
+        plain := bind("fun", fun), given and bind("jac", given), loss, f_scale
+    )
     lower, upper = as_sides(bounds, as_vector("x0", x0).size)
     if chosen is not levenberg_marquardt and np.isfinite([lower, upper]).any():
         raise ValueError(f"method {method!r} cannot honor bounds; expected 'lm'")
@@ -156,7 +158,8 @@ def least_squares(
         as_lengths("x_scale", x_scale, lower.size)
     if chosen is levenberg_marquardt and np.ndim(x_scale):
         steps = partial(steps, x_scale=x_scale)
-    run = set_up(steps, fit.fun, x0, fit.jac, Goal(**goal), limits)
+    tangent = None if fit.fun is plain else fit.tangent
+    run = set_up(steps, fit.fun, x0, fit.jac, Goal(**goal), limits, tangent)
     result = drive(
         run,
         chosen.__name__,

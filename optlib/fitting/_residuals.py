@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -88,17 +89,17 @@ class LinearModel:
         A = self.J / self.scale
         order = np.argsort(-row_lengths(A))  # Then heavy rows do not blur light ones.
         U, s, Vt = svd(A[order])
-        keep = s > self._cutoff
+        keep = s > self.cutoff(np.abs(Vt) @ self.errors)
         if not keep.all():  # A row errs by its own size, and not by the heaviest one's.
             B = A / or_one(np.maximum(self.noise, np.median(self.noise)))[:, None]
             even = svd(B / or_one(row_lengths(B.T)))[1]
             keep |= (even > RANK_GAP * MAX_CUTOFF) & (s > 0)
         return U[np.argsort(order)][:, keep], s[keep], Vt[keep]
 
-    @property
-    def _cutoff(self) -> float:
+    def cutoff(self, error: Any) -> Any:
+        """The singular value that such an error in the columns could explain."""
         rounding = 4 * max(self.J.shape) ** 0.5 * EPS
-        return min(rounding + 3 * norm(self.errors), MAX_CUTOFF)
+        return np.minimum(rounding + 3 * error, MAX_CUTOFF)
 
     @property
     def rank(self) -> int:
@@ -112,9 +113,10 @@ class LinearModel:
         """
         kept, most = self.svd[1], min(self.J.shape[0], np.count_nonzero(self.lengths))
         fall = kept[-2] / kept[-1] if 1 < kept.size < most else 0.0
-        if fall > RANK_GAP and kept[-1] / fall < self._cutoff:
+        cutoff = self.cutoff(norm(self.errors))
+        if fall > RANK_GAP and kept[-1] / fall < cutoff:
             return True  # Those of powers far from zero fall steeply, but steadily.
-        if not (kept.size and kept[-1] < RANK_GAP * self._cutoff):
+        if not (kept.size and kept[-1] < RANK_GAP * cutoff):
             return False
         clear = norm(self.r[np.abs(self.r) > CLEAR * self.noise])
         return (clear if kept.size < most else self.explained) > NEGLIGIBLE * clear > 0
@@ -193,7 +195,10 @@ class DampedSystem:
 
 
 class Residuals:
-    """``r(x)``, its linear model at a point, and the true worth of a step."""
+    """``r(x)``, its linear model at a point, and the true worth of a step.
+
+    ``tangent(x)``, if given, is a smoother function with the same Jacobian at x.
+    """
 
     def __init__(
         self,
@@ -201,13 +206,14 @@ class Residuals:
         x0: Vector,
         jac: Function | None,
         box: CountedConstraints | None = None,
+        tangent: Function | None = None,
     ) -> None:
         instead = "use scipy.optimize.least_squares with a sparse Jacobian"
         check_size("the length of x0", x0.size, MAX_PARAMETERS, instead)
         if jac is None:
             what = "without a Jacobian, the length of x0"
             check_size(what, x0.size, MAX_WITHOUT_JACOBIAN, "pass jac")
-        self.box = box
+        self.box, self._tangent = box, tangent
         self.function: VectorFunction = (
             box.vector_function("fun", fun, jac)
             if box
@@ -268,13 +274,12 @@ class Residuals:
         """−1 or 1 where a lower or an upper bound holds x beyond doubt, and else 0."""
         if (box := self.box) is None or (model := self.model_at(x)) is None:
             return np.zeros(x.size, int)
-        reach = np.abs(model.gradient) / model.scale / model.scale  # Of a lone step.
-        side = np.where(x - box.lower <= box.upper - x, -1, 1)
-        near = np.minimum(x - box.lower, box.upper - x) <= reach
-        face = model.without(near)
+        side = np.where(x <= box.lower, -1, x >= box.upper)
+        face = model.without(side != 0)
         left, J = face.unexplained(model.r), face.unexplained(model.J)
-        doubt = model.noise @ np.abs(J) + model._cutoff * np.abs(left) @ abs(model.J)
-        return side * ((near & (-side * (left @ J) > doubt)) | (box.lower == box.upper))
+        error = model.cutoff(norm(model.errors)) * np.abs(model.J)
+        doubt = model.noise @ np.abs(J) + np.abs(left) @ error
+        return side * ((-side * (left @ J) > doubt) | (box.lower == box.upper))
 
     def model_at(self, x: Vector) -> LinearModel | None:
         """The linear model at x, or None where r or J is not finite."""
@@ -291,6 +296,7 @@ class Residuals:
         errors = np.full(x.size, EPS)
         if columns:
             errors = np.array([min(column.error, 1.0) for column in columns])
+        columns = None if self._tangent else columns  # They lack r's curvature.
         self._models.append(LinearModel(x.copy(), r, J, errors, columns))
         return self._models[-1]
 
@@ -300,11 +306,13 @@ class Residuals:
         A fit ends where Jᵀr = 0, and r is not small there. An error in J therefore
         moves the answer, by that error times the square of J's condition number.
         """
-        columns = []
+        columns, sample = [], self.sample
+        if self._tangent:
+            x = self.box.clip(x) if self.box else x
+            smoother = VectorFunction(self._tangent(x), x)
+            sample, r = smoother.sample, smoother(x)
         for i, size in enumerate(_own_size(x).tolist()):
-            axis = Axis(
-                self.sample, x, r, i, (self.function.lower, self.function.upper)
-            )
+            axis = Axis(sample, x, r, i, (self.function.lower, self.function.upper))
             found = axis.extrapolated(EXTRAPOLATED_STEP * size)
             if size > OFFSET and found.error > GOOD_ENOUGH:  # It may have leapt a peak.
                 short = axis.extrapolated(EXTRAPOLATED_STEP + CLEAR * EPS * size)

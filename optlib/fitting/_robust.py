@@ -51,6 +51,17 @@ class RobustFit:
         r = as_vector("fun(x)", self.fun(x), finite=False)
         return float(r @ r) / 2
 
+    def tangent(self, x: Vector) -> Function:
+        """Residuals with the Jacobian of `fun` at x, and none of the loss's bend."""
+        self._calls += 1
+        slope = self._weights(x)[2]
+
+        def weighted(z: Vector) -> Vector:
+            self._calls += 1
+            return slope * as_vector("fun(x)", self._fun(z), slope.size, finite=False)
+
+        return weighted
+
     @np.errstate(all="ignore")
     def restated(self, result: Result) -> Result:
         """With the user's residuals, and a Jacobian for which JᵀJ is about ∇²cost."""

@@ -41,12 +41,10 @@ def is_strict_minimizer(sample: Function, model: LinearModel, held: Vector) -> b
     found = Derivatives(r, u, SPAN**2 * least, columns)
     found.noise = np.maximum(found.noise, model.noise)
     M = found.hessian(left, precise=True)
+    H = Measured(np.eye(n) + M.value, M.error)
     return bool(
         (np.abs(left @ found.first) < least).all()
         and largest((U * found.first).sum(axis=0) - 1) < AGREEMENT
         and largest(M.value) + largest(M.error) < SHARP
-        and principal_axes(
-            Measured(np.eye(n) + M.value, M.error), np.eye(n)
-        ).signs.min()
-        > 0
+        and (principal_axes(H, np.eye(n)).signs > 0).all()
     )

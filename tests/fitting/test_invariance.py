@@ -97,6 +97,27 @@ def test_a_feature_far_from_zero(model, offset, room, given):
     assert_same_fit(found, (best + shift, covariance), 1e-2)
 
 
+@pytest.mark.parametrize("loss", ["soft_l1", "huber", "cauchy"])
+def test_a_robust_line_far_from_zero(loss):
+    y = 3 + K / 2 + 0.1 * np.sin(7 * K) + 5 * (K == 9)
+    near, far = (
+        curve_fit(line, offset + K, y, [0.5, 3 - offset / 2], loss=loss, f_scale=0.1)
+        for offset in (0, 1.7e9)
+    )
+    S = np.array([[1, 0], [-1.7e9, 1]])
+    assert_same_fit(far, (S @ near[0], S @ near[1] @ S.T), 1e-2)
+
+
+def test_a_peak_on_a_slope_far_from_zero():
+    def model(t, *p):
+        return line(t, *p[:2]) + peak(t, *p[2:])
+
+    y, shift = model(K, 0.02, 0, 3, 20, 4) + 0.05 * np.sin(7 * K), [0, 0, 0, 1.7e9, 0]
+    best, covariance = curve_fit(model, K, y, start := np.array([0, 0, 2, 22, 5]))
+    x, C = curve_fit(model, 1.7e9 + K, y, start + shift)
+    assert_same_fit((x[2:], C[2:, 2:]), ((best + shift)[2:], covariance[2:, 2:]), 1e-2)
+
+
 @pytest.mark.parametrize("column", range(3))
 def test_an_offset_hides_no_wrong_column_of_the_jacobian(column):
     x, y = 1.6e9 + K, peak(K, 5, 50, 10) + 0.05 * np.sin(7 * K)

@@ -91,3 +91,16 @@ def test_a_bound_can_settle_a_redundant_parameter_or_leave_it_open():
         )
         assert np.allclose(fitting.uncertainty(result).standard_errors, errors)
         assert ("rank" in result.message) == (upper > 1)
+
+
+@pytest.mark.parametrize("gap", [0, 1e-15, 1e-12, 1e-8])
+def test_a_start_just_short_of_its_bound_ends_held(gap):
+    result = least_squares(lambda x: x - T, 1 - gap, bounds=(0, 1))
+    assert fitting.uncertainty(result).held == (0,)
+
+
+def test_a_distant_bound_does_not_hold_a_parameter_that_has_lost_its_effect():
+    result = least_squares(
+        lambda x: 1 + np.exp(-x), 0, lambda x: -np.exp(-x), bounds=(-1e5, 1e5)
+    )
+    assert not result.success and not result.active_mask.any()
