@@ -141,7 +141,7 @@ def lasso(
         x, r = point.x, b - A @ point.x
         nu = point.notes.get("multipliers", r)
         gap = lasso_gap(A, weight, x, r, nu, 10 * EPS * lengths * norm(nu))
-        blur = EPS * lengths @ np.abs(x)  # The rounding in r widens the gap.
+        blur = EPS * float(lengths @ np.abs(x))  # The rounding in r widens the gap.
         return r @ r / 2, weight * np.abs(x).sum(), gap + blur**2
 
     def prox(v: Vector, a: float) -> Vector:
@@ -154,7 +154,7 @@ def lasso(
         # A smaller weight leaves a softer problem, and wants a softer penalty.
         share = max(weight / max(largest(b @ A), weight), EPS)
         c = np.sum(A * A) / n * math.sqrt(share) or 1.0
-        steps = (point.notes["z"] for point in admm_steps(A, b, np.eye(n), prox, c))
+        steps: Iterates = (p.notes["z"] for p in admm_steps(A, b, np.eye(n), prox, c))
     else:
         x = np.zeros(n) if x0 is None else as_vector("x0", x0, n)
         rate, fast = 1 / (float(np.linalg.norm(A, 2)) ** 2 or 1.0), method == "fista"

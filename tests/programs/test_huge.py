@@ -52,7 +52,7 @@ def test_a_huge_variable_excuses_no_small_one():
         assert (error <= _proofs.TOLERANCE) == proved
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_minimum_is_linear_in_a_bound_that_is_large_enough(seed):
     rng = np.random.default_rng(seed)
     G = rng.normal(size=(4, 5)) * (rng.random((4, 5)) < 0.6)

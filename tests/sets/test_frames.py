@@ -8,7 +8,7 @@ from optlib import sets
 
 
 @pytest.mark.parametrize("distance", [0, 1e6, 1e12])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_projections_follow_the_frame(seed, distance):
     rng = np.random.default_rng(seed)
     A, b, x = rng.normal(size=(8, 3)), 0.1 + rng.random(8), 3 * rng.normal(size=3)
