@@ -177,6 +177,8 @@ def _in_terms_of_inputs(qp: Result, p: LinearQuadratic, N: int) -> Result:
             f"For {N} steps, no input within its limits keeps those on the states and "
             "reaches any target. Change the horizon or the limits, or set a price."
         )
+    elif not qp.success:
+        message = "No plan was certified. If the states run away, shorten the horizon."
     return dataclasses.replace(
         qp,
         x=u.copy(),

@@ -89,7 +89,8 @@ def regulator(
         `x` holds the inputs end to end. `details` has ``"inputs"`` (N rows),
         ``"states"`` and ``"costates"`` (N + 1 rows), and the ``"gains"``. Success
         means that these satisfy the minimum principle, which for this convex
-        problem proves a global minimum, and that rounding does not decide it.
+        problem proves a global minimum, and that rounding does not decide it. Along
+        a growing mode that no input reaches, the costates and gains have fewer digits.
 
     Examples
     --------

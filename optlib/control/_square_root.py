@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import block_diag, lu
+from scipy.linalg import block_diag, lu, qr
 
 from optlib.control._systems import LinearQuadratic, square_root
 from optlib.core import Iterate
@@ -16,7 +16,7 @@ def square_root_step(
     """Write ‖Du + Cx‖² + ‖S(Bu + Ax)‖² as ‖T(u + Kx)‖² + ‖Sx‖²: return T, K and S."""
     M, m = np.vstack([np.hstack([D, C]), S @ np.hstack([B, A])]), B.shape[1]
     order = lu(M, check_finite=False)[0].T  # So that no large row swamps a small one.
-    U = np.linalg.qr(order @ M, mode="r")
+    U = qr(order @ M, mode="r", check_finite=False)[0][: M.shape[1]]
     return U[:m, :m], np.linalg.solve(U[:m, :m], U[:m, m:]), U[m:, m:]
 
 
@@ -41,7 +41,7 @@ def plans(p: LinearQuadratic, N: int) -> Iterator[Iterate]:
         # A poor start may run away, beyond what rounding lets us mend. So grow it.
         *_, shorter = plans(p, N // 2)
         u[: N // 2] = shorter.x.reshape(N // 2, -1)
-    free, least, tried = (p.low < u) & (u < p.high), np.inf, set()
+    free, least, tried = (p.low < u) & (u < p.high), np.inf, set[bytes]()
     while True:
         W, K, S = sweep(p, u, free)
         x, best = p.follow(K)
