@@ -218,7 +218,7 @@ def _call(fun: Function, x: list[Any], args: Any) -> Matrix:
     """fun(x), as an array of objects. A failure names what caused it."""
     try:
         outputs = np.array(fun(np.array(x).view(TracedArray), *args), dtype=object)
-        outputs.flat = [single(y) for y in outputs.flat]
+        outputs.flat[:] = [single(y) for y in outputs.flat]
     except (TypeError, ValueError, AttributeError) as error:
         frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
         theirs = (

@@ -154,6 +154,8 @@ def apply(operation: np.ufunc, *given: Any) -> Any:
         return y  # Such a constant fixes the result.
     if operation is np.divide and HUGE < abs(numbers[1]) < np.inf:
         return a / (b / HUGE) / HUGE  # Or else the slope by b would underflow.
+    if operation is np.power and numbers[1] < 0 and HUGE < abs(numbers[0]) < np.inf:
+        return (a / HUGE) ** b * HUGE**b  # Likewise.
     if operation is np.absolute and y == 0 and a != 0:  # So it is, beside x.
         return a if a > 0 else -a
     if math.isnan(drift) and y == 0 and not isinstance(some[0].value, Traced):

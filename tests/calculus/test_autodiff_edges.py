@@ -56,6 +56,7 @@ RIGHT = {
     ),
     "sigmoid": (lambda x: sigmoid(x[0]), -800, [0]),
     "log of the sigmoid": (lambda x: np.log(sigmoid(x[0])), -600, [1]),
+    "the same by a power": (lambda x: np.log((1 + np.exp(-x[0])) ** -1), -600, [1]),
     "elu": (lambda x: relu(x[0]) + np.expm1(np.minimum(x[0], 0)), 0, [1]),
     "softplus": (lambda x: softplus(x[0]), 0, [0.5]),
     "Python's max and min": (lambda x: max(x[0], 0) + min(x[0], 0), 0, [1]),
