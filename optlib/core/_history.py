@@ -8,6 +8,9 @@ import numpy as np
 
 from optlib.core._arrays import Matrix, Vector
 
+# A history holds at most this many bytes of arrays, beside its first and last iterate.
+MOST_BYTES = 100_000_000
+
 
 class Iterate:
     """A point that a method has reached, with anything it wants remembered.
@@ -44,22 +47,48 @@ class History:
     for each iterate. ``history[k]`` is the k-th `Iterate`. ``history["step"]``
     collects a note from the iterates that carry it. The driver's own note is
     ``"restart"``, the reason for each of the `restarts`.
+
+    A history whose arrays pass 100 MB is thinned. It still has every iterate's numbers,
+    but the points, and the notes that are arrays, only for the iterates in `kept`. To
+    store them all, give the run a callback.
     """
 
     def __init__(self) -> None:
         self._points: list[Iterate] = []
+        self._stride, self._bytes = 1, 0
 
     def _record(self, point: Iterate) -> None:
         """Keep `point`, safe from a method that later updates a note in place."""
         for name, note in point.notes.items():
             if isinstance(note, np.ndarray):
                 point.notes[name] = note.copy()
+        if (last := len(self) - 1) % self._stride:
+            self._strip(last)
         self._points.append(point)
+        self._bytes += _size(point)
+        while self._bytes > MOST_BYTES and self._stride < len(self):
+            for k in range(self._stride, len(self) - 1, 2 * self._stride):
+                self._strip(k)
+            self._stride *= 2
+
+    def _strip(self, k: int) -> None:
+        """Replace an iterate, which a judge may hold, by a copy without arrays."""
+        old = self._points[k]
+        notes = {name: note for name, note in old.notes.items() if np.isscalar(note)}
+        self._points[k] = Iterate(np.empty(0), old.fun, **notes)
+        self._points[k].optimality = old.optimality
+        self._bytes -= _size(old)
+
+    @property
+    def kept(self) -> list[int]:
+        """Each k that has a row in `x`: all of them, unless the history is thinned."""
+        last = len(self) - 1
+        return [k for k in range(last + 1) if k % self._stride == 0 or k == last]
 
     @property
     def x(self) -> Matrix:
         """The points, one in each row."""
-        return np.array([point.x for point in self._points])
+        return np.array([self._points[k].x for k in self.kept])
 
     @property
     def fun(self) -> Vector:
@@ -102,4 +131,9 @@ class History:
         return len(self._points)
 
     def __repr__(self) -> str:
-        return f"History({len(self)} iterates, notes={self._names()})"
+        thinned = f", thinned to {len(self.kept)} points" * (self._stride > 1)
+        return f"History({len(self)} iterates{thinned}, notes={self._names()})"
+
+
+def _size(point: Iterate) -> int:
+    return point.x.nbytes + sum(getattr(a, "nbytes", 0) for a in point.notes.values())

@@ -100,7 +100,7 @@ FIELDS = {
     "eqlin": Field(_LP, _part("eq", -1.0)),
     "lower": Field(_LP, _part("lower", 1.0)),
     "upper": Field(_LP, _part("upper", -1.0)),
-    "allvecs": Field(_HISTORY, lambda result: [p.x for p in result.history] or None),
+    "allvecs": Field(_HISTORY, lambda result: list(result.history.x) or None),
     "final_simplex": Field(f"for nelder-mead {_HISTORY}", _final_simplex),
     "niter": Field("use nit", lambda result: result.nit),
     **dict.fromkeys(

@@ -165,9 +165,9 @@ def convergence(
         raise ValueError("both solution and minimum were given; expected at most one")
     ax = ax or plt.subplots()[1]
     for result, style in _styled(results):
-        history = result.history
+        history, k = result.history, list(range(len(result.history)))
         if solution is not None:
-            errors = np.linalg.norm(history.x - solution, axis=1)
+            k, errors = history.kept, np.linalg.norm(history.x - solution, axis=1)
             ax.set_ylabel(r"error $\|x_k - x^*\|$")
         elif minimum is not None:
             errors = np.abs(history.fun - minimum)
@@ -176,7 +176,7 @@ def convergence(
             errors = history.optimality
             ax.set_ylabel("optimality residual")
         errors = np.where(errors > 0, errors, np.nan)
-        ax.plot(errors, markersize=3.5, markevery=1 + len(errors) // 40, **style)
+        ax.plot(k, errors, markersize=3.5, markevery=1 + len(errors) // 40, **style)
     ax.set(yscale="log", xlabel="iteration $k$")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.grid(True)
