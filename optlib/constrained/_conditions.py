@@ -266,6 +266,8 @@ class Sensitivity:
         Those of the minimum, for h and then for g. They are minus the multipliers.
     x : array
         Those of the minimizer, with a column for each constraint.
+    lower, upper : Sensitivity
+        The same by the value of each variable's bound: zero where it is not active.
 
     Examples
     --------
@@ -276,6 +278,8 @@ class Sensitivity:
 
     fun: Vector
     x: Matrix
+    lower: "Sensitivity | None" = None
+    upper: "Sensitivity | None" = None
 
 
 def _apply_conditions(x: "_Point") -> tuple[str, str]:
@@ -385,9 +389,14 @@ def sensitivity(
     W = W / (np.abs(W).max() or 1.0)
     system = np.block([[W, b.normals.T], [b.normals, np.zeros((k, k))]])
     moves = np.linalg.inv(system)[:n, n:] * b.size[:, None] / b.row_scale
-    dx = np.zeros((n, b.general.size))
-    dx[:, b.index[~b.is_bound]] = moves[:, ~b.is_bound]
-    return Sensitivity(fun=0.0 - b.general, x=dx)
+    dx, m = np.zeros((n, b.general.size + 2 * n)), b.general.size
+    dx[:, b.index] = moves
+    return Sensitivity(
+        fun=0.0 - b.general,
+        x=dx[:, :m],
+        lower=Sensitivity(fun=b.multipliers.lower, x=0.0 - dx[:, m : m + n]),
+        upper=Sensitivity(fun=0.0 - b.multipliers.upper, x=dx[:, m + n :]),
+    )
 
 
 def _measure(
