@@ -17,7 +17,6 @@ from optlib.core._constraints import FEASIBLE_FAR_OUT, CountedConstraints
 from optlib.core._driver import Restart
 from optlib.core._objective import non_finite, unbounded
 from optlib.core._verdict import (
-    ADVICE,
     ActiveSet,
     Finding,
     Problem,
@@ -65,6 +64,10 @@ class KuhnTuckerJudge(SmoothJudge):
     def problem(self) -> Problem:
         return Problem(self.f, self.con, self.start, self.first.fun, self._scale)
 
+    def is_given_derivatives(self) -> bool:
+        given = any(not c.by_differences for c in self.con.functions)
+        return given or super().is_given_derivatives()
+
     def measure(self, point: Iterate) -> None:
         point.x = self.con.clip(point.x)
         if self._now.active is None:
@@ -104,8 +107,6 @@ class KuhnTuckerJudge(SmoothJudge):
             return self._infeasible(self.first) or (self._now.point, stop)
         if stop.status is not Status.STALLED or self._best.active is None:
             return super().review(best, stop)
-        if "check_derivatives" not in stop.message:
-            stop = Stop(stop.status, f"{stop.message} {ADVICE}")
         if self._is_feasible(self._best):
             return super().review(best, stop)
         stop = Stop(Status.STALLED, f"{Finding.INFEASIBLE.value} {stop.message}")

@@ -13,6 +13,7 @@ from optlib.core._checks import as_matrix, as_vector
 from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
 from optlib.core._method import solves_with
+from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.linalg import lstsq, matrix_rank
 from optlib.linalg._rank import column_sizes
 from optlib.sets import ConvexSet
@@ -82,7 +83,8 @@ def constrained_lstsq(A: Any, b: Any, S: ConvexSet, **options: Any) -> Result:
         hess=lambda x: 2 * A.T @ A,
         **options,
     )
-    return dataclasses.replace(result, nfev=0, njev=0, nhev=0)
+    message = result.message.removesuffix(f" {CHECK_DERIVATIVES}")  # They are ours.
+    return dataclasses.replace(result, message=message, nfev=0, njev=0, nhev=0)
 
 
 def dampings(A: Matrix) -> list[float]:

@@ -25,6 +25,8 @@ FIRST_WEIGHT = 100.0
 MOST_RISE = 1e100
 # The multiplier method needs only a finite c. Past this rise, rounding hides f.
 MOST_RISE_WITH_SHIFT = 1e12
+# A relative violation below this that has ceased to fall is the inner search's error.
+NOISE = 1e-10
 
 
 def penalty_steps(
@@ -232,7 +234,11 @@ def augmented_lagrangian(
     if as_number("growth", growth) < 1:
         raise ValueError(f"growth is {growth!r}; expected 1 or more")
     steps = partial(multiplier_steps, growth=growth)
-    return _up_to(steps, f, con, x, weight, MOST_RISE_WITH_SHIFT)
+    last = math.inf
+    for point in _up_to(steps, f, con, x, weight, MOST_RISE_WITH_SHIFT):
+        yield point
+        if 0 < last <= (last := con.infeasibility(point.x)) <= NOISE:
+            return
 
 
 def _up_to(

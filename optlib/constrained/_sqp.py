@@ -11,6 +11,7 @@ from optlib.core._arrays import EPS, Vector
 from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
 from optlib.core._method import solves_with, with_restarts
+from optlib.core._verdict import ADVICE
 from optlib.programs import solve_qp
 
 # So many poor steps in a row, or elastic ones in all, end an attempt.
@@ -142,11 +143,8 @@ class Merit:
             self._poor = self._poor + 1 if found[1] < 1e-4 or stuck else 0
             self._elastic += step.prices is not None
         if found is None or self._poor > PATIENCE or self._elastic > MAX_ELASTIC:
-            raise Stop(
-                Status.STALLED,
-                "The line search cannot lower the merit function. Test the "
-                "derivatives with optlib.check_derivatives, and rescale the variables.",
-            )
+            message = "The line search cannot lower the merit function."
+            raise Stop(Status.STALLED, f"{message} {ADVICE}")
         return found
 
     def _too_close_to_tell(self, x: Vector, step: Step) -> bool:

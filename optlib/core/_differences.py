@@ -139,7 +139,10 @@ class Axis:
             h *= 2 / math.sqrt(max(seen, LEAST_SEEN))  # That lifts a parabola clear.
             found = self.three_points(h)
             change = np.maximum(*np.abs(found.changes))
-        bend = np.abs(found.curvature) * h * h - SINGLE_PRECISION * np.abs(self.value)
+        # Beside a bound f is often singular, as x log x is, and a faint bend counts.
+        near_bound = 0 < min(self.below, self.above) < size / FAR_BELOW
+        grain = LOST_IN_ROUNDING if near_bound else SINGLE_PRECISION
+        bend = np.abs(found.curvature) * h * h - grain * np.abs(self.value)
         one_sided = found.steps[0] * found.steps[1] > 0
         if entry > LARGE or (0 if one_sided else h) < entry < size / FAR_BELOW:
             too_long = (bend > TOO_BENT * change).any()

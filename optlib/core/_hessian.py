@@ -19,6 +19,7 @@ from optlib.core._differences import (
     SMALL,
     Axis,
     Difference,
+    beside,
     curvatures,
     measure_noise,
     slopes,
@@ -112,7 +113,7 @@ class Derivatives:
         if self.by_values:
             H, noise, share = self._from_values(weights, free, precise)
         else:
-            H, noise, share = self._from_gradients(weights, precise)
+            H, noise, share = self._from_gradients(weights, free, precise)
         H, gap = (H + H.T) / 2, np.abs(H - H.T) / 2
         # A third derivative that couples two variables is as large as either curvature.
         bends = np.abs(H.diagonal()) * self.size**2
@@ -120,16 +121,19 @@ class Derivatives:
         truncation = np.maximum.outer(share, share) * np.maximum(terms, np.abs(H))
         return Measured(H, (noise + noise.T) / 2 + gap + NONLINEARITY * truncation)
 
-    def _from_gradients(self, weights: Any, precise: bool) -> tuple[Matrix, ...]:
+    def _from_gradients(
+        self, weights: Any, free: Vector | None, precise: bool
+    ) -> tuple[Matrix, ...]:
         """The rows of the Hessian, their noise, and their relative truncation."""
 
         def gradient(z: Vector) -> Vector:
             return np.dot(weights, self.function._sample_derivative(z))
 
         x, g = self.x, np.dot(weights, self.first)
-        H, share = np.empty((x.size, x.size)), np.full(x.size, FORWARD_STEP)
-        for i, size in enumerate(self.size.tolist()):
-            axis = Axis(gradient, x, g, i, self.function._box)
+        H, share = np.zeros((x.size, x.size)), np.full(x.size, FORWARD_STEP)
+        used = np.arange(x.size) if free is None else np.flatnonzero(free)
+        for i in [] if used.size > 1 and self._is_linear else used.tolist():
+            axis, size = Axis(gradient, x, g, i, self.function._box), self.size.item(i)
             if precise or abs(x[i]) > OFFSET:
                 found = axis.central(size)
                 H[i], share[i] = found.slope, RELATIVE_STEP**2
@@ -138,6 +142,18 @@ class Derivatives:
                 H[i] = axis.forward(FORWARD_STEP * size)
         terms = np.dot(np.abs(weights), np.abs(self.first)) + np.abs(H) @ np.abs(x)
         return H, EPS * terms / self.steps[:, None], share
+
+    @cached_property
+    def _is_linear(self) -> bool:
+        """Whether the derivative is the same at the last points and beside x."""
+        function, (lower, upper) = self.function, self.function._box
+        seen = [k.derivative for k in function._recent if k.derivative is not None]
+        if len(seen) < 2 or not all(np.array_equal(g, self.first) for g in seen):
+            return False
+        box = (-np.inf, np.inf) if lower is None else (lower, upper)
+        z = beside(self.x, RELATIVE_STEP * self.size, *box)
+        same = np.array_equal(function._sample_derivative(z), self.first)
+        return same and bool((z != self.x).all())
 
     def _from_values(
         self, weights: Any, free: Vector | None, precise: bool

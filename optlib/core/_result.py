@@ -91,8 +91,9 @@ class Result(Report):
         True only if the optimality conditions were checked at `x`, and hold.
     second_order : bool or None
         Whether the second-order sufficient conditions were measured at `x`, and hold.
-        A success without them rests on a finite search for a lower point. None for
-        a kind of problem that has another certificate, such as an LP.
+        A success with them is certified. Any other is evidence, from a finite search
+        for a lower point or from a sample of a large Hessian. None for a kind of
+        problem that has another certificate, such as an LP.
     status : Status
         Why the run ended.
     message : str
@@ -106,7 +107,7 @@ class Result(Report):
         How far `x` is from the first-order conditions, in the problem's own units:
         ‖∇f‖₂ without constraints, the largest Kuhn–Tucker residual with them.
     history : History
-        Every iterate. Empty if the run had ``history=False``.
+        Every iterate, thinned beyond 100 MB. Empty if the run had ``history=False``.
     multipliers : Multipliers or None
         Where there are constraints, their multipliers at `x`.
     kuhn_tucker : KuhnTucker or None

@@ -39,10 +39,7 @@ class Goal:
 class FitJudge(SmoothJudge):
     """Decides from the residuals and their derivatives, never from a method's state."""
 
-    exhausted = (
-        "No step lowers the sum of squares. Start elsewhere, and test the Jacobian "
-        "with optlib.check_derivatives."
-    )
+    exhausted = "No step lowers the sum of squares. Start elsewhere."
 
     def __init__(self, r: Residuals, x0: Vector, goal: Goal) -> None:
         f, _ = boxed(r.box, r.half_square, x0, r.gradient, None)
@@ -56,6 +53,9 @@ class FitJudge(SmoothJudge):
             return _SumOfSquares(self.r, x, size)
 
         return Problem(self.f, self.box, self.start, self.first.fun, None, derivatives)
+
+    def is_given_derivatives(self) -> bool:
+        return not self.r.function.by_differences
 
     def measure(self, point: Iterate) -> None:
         r = self.r(point.x)

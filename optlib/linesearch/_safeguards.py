@@ -33,8 +33,7 @@ def check_start(phi: Line, a: float) -> None:
         raise Stop(
             Status.STALLED,
             f"The search direction does not point downhill: the slope along it is "
-            f"{phi.slope0:.3g}. Test the derivatives with optlib.check_derivatives, "
-            "or use a method whose direction always descends.",
+            f"{phi.slope0:.3g}. Use a method whose direction always descends.",
         )
     if not 0 < a < math.inf:
         raise ValueError(f"the first trial a is {a!r}; expected a positive number")
@@ -44,9 +43,8 @@ def no_decrease() -> Stop:
     """The end of a run whose line search finds nothing lower."""
     return Stop(
         Status.STALLED,
-        "The gradient promises a decrease that the line search cannot find. Test "
-        "the gradient with optlib.check_derivatives; if f is noisy or not smooth, "
-        "try nelder-mead.",
+        "The gradient promises a decrease that the line search cannot find. If f is "
+        "noisy or not smooth, try nelder-mead.",
     )
 
 

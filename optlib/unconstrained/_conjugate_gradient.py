@@ -156,8 +156,7 @@ def hessian_conjugate_gradient(
     raise Stop(
         Status.STALLED,
         "f does not curve upward along the direction, so the step has no length. Use "
-        "conjugate_gradient, which searches for one, and test the derivatives with "
-        "optlib.check_derivatives.",
+        "conjugate_gradient, which searches for one.",
     )
 
 

@@ -76,6 +76,5 @@ def coordinate_descent(
         if recent.count(recent[0]) > x.size:
             raise Stop(
                 Status.STALLED,
-                "No single variable can lower f. Test the gradient with "
-                "optlib.check_derivatives; if f is not smooth, try nelder-mead.",
+                "No single variable can lower f. If f is not smooth, try nelder-mead.",
             )

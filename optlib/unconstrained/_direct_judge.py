@@ -36,7 +36,7 @@ WIDTHS = 100
 LEAST_WIDTH = 1e-10
 # Rounding keeps a simplex from shrinking below this relative size.
 LEAST_TOL = 8 * EPS
-# Whatever xatol allows, Newton's step must be within this relative distance.
+# Whatever tol or xatol allows, Newton's step must be within this relative distance.
 LOOSEST = 1e-2
 
 _SILENT_ON_CREASES = (
@@ -51,7 +51,7 @@ _KEPT = ("xatol", "fatol", "adaptive")
 NO_DERIVATIVES = " No derivatives were used."
 ENCLOSED = (
     "f is not smooth at x, and the slopes sampled around x leave no way down. That is "
-    "evidence of a local minimizer, and not a proof."
+    "evidence of a local minimizer, and no certificate."
 )
 
 
@@ -84,7 +84,7 @@ def _by_values(
     judge = ValueJudge(f, x, tol, gtol, box, options.get("xatol", 0.0))
     if "xatol" in options:  # A simplex that wide has already stopped short once.
         options["xatol"] /= WIDTHS
-    restart = partial(steps.func, f, tol=tol, **options)
+    restart = partial(steps.func, f, tol=min(tol, LOOSEST / WIDTHS), **options)
     return Run(steps(f, x, tol), judge, limit, restart, default_restarts(steps))
 
 
@@ -126,7 +126,7 @@ class ValueJudge(SmoothJudge):
         if stop.status is not Status.STALLED:
             return best, stop
         allowed = self._xatol / largest(np.maximum(np.abs(best.x), self.f.size))
-        distance, eased = WIDTHS * self._width, min(allowed, LOOSEST)
+        distance, eased = min(WIDTHS * self._width, LOOSEST), min(allowed, LOOSEST)
         least = np.maximum(self.tolerances[:3], [eased, eased, 0.0])
         self.tol = Tolerances(*np.maximum(distance, least))
         found = self.examine(best.x, final=True)

@@ -102,3 +102,60 @@ def test_the_sizes_up_to_which_the_book_says_the_hessian_is_measured(
         hess=(lambda x: 2 * np.eye(n)) if with_hessian else None,
     )
     assert result.success and result.second_order == measured
+
+
+@pytest.mark.parametrize("limits", LIMITS)
+def test_a_success_says_whether_it_is_certified(limits):
+    bowl = minimize(lambda x: (x - 1) @ (x - 1), [3, 2], **limits)
+    trough = minimize(lambda x: (x[0] + x[1]) ** 2, [3, 2], **limits)
+    assert bowl.second_order and "certify" in bowl.message
+    assert "evidence" not in bowl.message
+    assert trough.success and "evidence, and no certificate" in trough.message
+
+
+@pytest.mark.parametrize("tol", [0.3, 0.1, 3e-2, 1e-2, 3e-3])
+@pytest.mark.parametrize("start", [[-1.2, 1], [-1.9, 2], [0, 0], [3, -2]])
+def test_a_loose_tol_does_not_strand_nelder_mead(tol, start):
+    result = minimize(problems.rosenbrock().fun, start, method="nelder-mead", tol=tol)
+    assert result.success and np.abs(result.x - 1).max() < 2e-2
+
+
+@pytest.mark.parametrize("method", ["sqp", "augmented-lagrangian"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_kink_is_not_called_flat(method, seed):
+    rng = np.random.default_rng(seed)
+    line = {"type": "eq", "fun": lambda x: x[0] + (2 + seed) * x[1] - 1}
+    start, center = rng.normal(size=(2, 2))
+    runs = [
+        minimize(lambda x: abs(x).sum(), start, method=method, constraints=line),
+        minimize(lambda x: abs(x - center) @ [1, 2], start, method=method),
+    ]
+    for run in runs:
+        assert "flat" not in run.message and not run.second_order, run
+
+
+@pytest.mark.parametrize(
+    "method", ["bfgs", "cg", "l-bfgs", "newton", "coordinate-descent", "sqp"]
+)
+def test_only_derivatives_that_were_given_are_doubted(method):
+    def kinked(x):
+        return abs(x[0] - x[1]) + abs(x[0] + 2 * x[1] - 3) / 10
+
+    def saddle(x):
+        return x[0] ** 2 + (x[1] ** 2 - 1) ** 2
+
+    stay = {"method": method, "options": {"max_restarts": 0}}
+    runs = [minimize(kinked, [0.3, 0.1], **stay), minimize(saddle, [0, 0], **stay)]
+    assert not runs[1].success
+    assert not any("derivatives" in run.message for run in runs)
+    wrong = minimize(saddle, [1, 2], jac=lambda x: -x, **stay)
+    assert wrong.message.count("check_derivatives") == 1
+
+
+def test_a_fit_doubts_only_a_jacobian_that_was_given():
+    def r(p):
+        return [1 + abs(p[0] - 1), 1 + abs(p[1] - p[0])]
+
+    assert "derivatives" not in least_squares(r, [0.3, 0.1]).message
+    wrong = least_squares(r, [0.3, 0.1], lambda p: np.eye(2))
+    assert not wrong.success and "check_derivatives" in wrong.message

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks import traps
-from benchmarks.trap_problems import MINIMIZERS, TRAPS, TWINS, twin
+from benchmarks.trap_problems import MINIMIZERS, TRAPS, TWINS, complex_step, twin
 from optlib import minimize
 from optlib.constrained import Constraints, constrained_minimizer
 from optlib.core import minimizer
@@ -132,3 +132,25 @@ def test_a_plateau_beside_a_pole_is_no_minimizer(seed):
             replace(case, point=[height, scale, case.point[2]]), "rotated", seed
         )
         assert not leap(moved.fun, moved.start, jac=moved.jac, to=moved.point).success
+
+
+@each([*TRAPS[:4], TRAPS[5], *MINIMIZERS])  # A narrow and distant dip can be missed.
+@pytest.mark.parametrize("kind", ["plain", "rotated"])
+def test_the_verdict_on_a_curved_surface(case, kind):
+    """A new variable is tied to the others, by a constraint whose multiplier is −1."""
+    moved = twin(case, kind, seed=2)
+    size = 1 + moved.point @ moved.point
+
+    def h(z):
+        return z[-1] - z[:-1] @ z[:-1] / size
+
+    def fun(z):
+        return moved.fun(z[:-1]) + h(z)
+
+    result = stay_inside(
+        fun,
+        np.append(moved.point, 1 - 1 / size),
+        Constraints(h=h, h_jac=lambda z: complex_step(h, z)),
+        jac=lambda z: complex_step(fun, z),
+    )
+    assert result.success == (case in MINIMIZERS)

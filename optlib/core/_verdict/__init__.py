@@ -17,7 +17,7 @@ The last step is a finite search, and so is evidence and not proof.
 `_model`, `_dense`, `_matrix_free`                 what is measured at the point
 `_conditions`, `_confirm`                          multipliers and curvatures: step 3
 `_probe`, `_walk`, `_growth`                       step 4
-`_reduced`                                         f along the constraints, for step 4
+`_reduced`, `_projection`                          f along the constraints, for step 4
 =================================================  ==================================
 """
 
@@ -25,11 +25,12 @@ from optlib.core._verdict._conditions import ActiveSet, principal_axes, tangent_
 from optlib.core._verdict._dense import DenseModel
 from optlib.core._verdict._examine import Tolerances, Verdict, examine
 from optlib.core._verdict._findings import ADVICE, Finding
-from optlib.core._verdict._judge import SmoothJudge
+from optlib.core._verdict._judge import CHECK_DERIVATIVES, SmoothJudge
 from optlib.core._verdict._model import Problem
 
 __all__ = [
     "ADVICE",
+    "CHECK_DERIVATIVES",
     "ActiveSet",
     "DenseModel",
     "Finding",

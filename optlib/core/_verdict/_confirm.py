@@ -138,7 +138,7 @@ def _rises_off_constraints(model: Model) -> bool:
         return True
     z = con.clip(model.x + OFF * model.size * away / largest(away))
     changes = con.sample(z) - model.levels
-    if (changes[model.y * ~con.is_equality > 0] > 0).any():
+    if (changes[model.held & ~con.is_equality] > 0).any():
         return True
     rise = model.f.sample(z) - model.value + (model.y * con.is_equality) @ changes
     return not rise < -SIGNIFICANT * model.noise - UNDERSTATED * OFF**2 * model.terms

@@ -116,9 +116,9 @@ class DenseModel(Model):
         self.binding = active.binding(terms * self.size)
         pinned = active.normals[self.binding & active.is_bound].any(axis=0)
         self.free = ~pinned & (con.lower < con.upper)
-        self.y = np.zeros(con.m)
-        held = active.index[self.binding & ~active.is_bound]
-        self.y[held] = active.general[held]
+        # A multiplier too weak to hold its constraint may still supply the curvature.
+        self.y, self.held = active.general, np.zeros(con.m, dtype=bool)
+        self.held[active.index[self.binding & ~active.is_bound]] = True
         self.gradient = df.first + self.y @ J
         for part, y in self._loaded(parts):
             self.by_values |= part.by_values

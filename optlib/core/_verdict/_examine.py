@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optlib.core._arrays import EPS, Vector, generic_direction, largest
+from optlib.core._arrays import EPS, Vector, largest
 from optlib.core._checks import as_positive
 from optlib.core._differences import LARGE
 from optlib.core._scale import relative_distance
@@ -25,9 +25,6 @@ IN_THE_NOISE = 20.0
 FLAT_CURVATURE = 1e-5
 # A LARGE variable may be so only by an offset, and is held to five more digits.
 MORE_DIGITS = 1e-5
-# On the wall of a narrow valley a short step still gains this part of f, or the second
-# once the method can get no closer. A gain above the third says that f heads for zero.
-UNSETTLED, FINALLY_UNSETTLED, HEADS_FOR_ZERO = 1e-9, 1e-7, 1e-3
 # Multipliers the first many times the gradient may explain a failure. At the second
 # they balance it only by accident.
 SUSPECT, BLOWN_UP = 1e5, 1e7
@@ -45,8 +42,6 @@ ALWAYS_DENSE = 100
 # Above this many its eigenvalues cost too much. In between it is formed if the user
 # supplies it, or if exact gradients show it to be singular at a point that may pass.
 NEVER_DENSE = 1000
-# A step this many times too long is reported where x must go on for another reason.
-NOT_YET = 10.0
 # A constraint within this many times the aim counts as active, so its gap is measured.
 ACTIVE_WITHIN = 10
 
@@ -115,17 +110,6 @@ def differences_mislead(model: Model, tol: Tolerances) -> bool:
     return model.value - model.newton_point[1] < model.gain / SHORTFALL
 
 
-def is_on_a_wall(model: Model, final: bool) -> bool:
-    """Whether a short step still gains a visible part of an f that is not just 0."""
-    x, value = model.x, abs(model.value)
-    least = (FINALLY_UNSETTLED if final else UNSETTLED) * value
-    least += CLEAR * (model.noise + model.grain) + EPS**2 * model.height
-    if not least < model.gain < HEADS_FOR_ZERO * value:
-        return False
-    move = model.inside(x + model.size * generic_direction(x.size) / CLEAR) - x
-    return model.gain > CLEAR * model.noise_at(x, model.value, move)
-
-
 def is_irregular(model: Model, stationary: bool) -> bool:
     """Whether the multipliers blow up, as where a constraint qualification fails."""
     active, scale = model.active, model.problem.scale
@@ -149,6 +133,7 @@ class Verdict:
     excess: float = math.inf  # How many times too far off x is.
     lower: Vector | None = None  # The point that refutes x.
     lower_value: float = -math.inf
+    kinked: bool = False  # Whether f was seen to rise like the distance from x.
 
     def could_improve(self, tol: Tolerances) -> bool:
         """Whether x is short of the aim, by a gain that values of f would show."""
@@ -170,7 +155,14 @@ class Verdict:
         model, flat = self.model, ""
         if self.stationary and model.flat.size:
             flat = variables(model.flat / model.size[:, None])
-        return self.finding.value.format(distance=max(self.distance, EPS), flat=flat)
+        return self.finding.value.format(
+            distance=max(self.distance, EPS),
+            flat=flat,
+            shape="f has a kink at x"
+            if self.kinked
+            else f"f is almost flat along {flat}",
+            many=", so x may be one of many" * (not self.kinked),
+        )
 
 
 def examine(
@@ -192,18 +184,13 @@ def examine(
             and model.length(model.step) < tol.invisible
         )
         if not singular or x.size > NEVER_DENSE or f.by_differences:
-            return _by_values(_by_derivatives(model, tol, final))[0]
+            return _by_values(_by_derivatives(model, tol, final))
     if isinstance(earlier, DenseModel) and earlier.serves(x):
         borrowed = DenseModel(problem, x, within, earlier=earlier)
         verdict = _by_derivatives(borrowed, tol, final)
         if verdict.finding is Finding.STRICT or not verdict.stationary:
             return verdict
-    for precise in (False, True):
-        dense = DenseModel(problem, x, within, precise=precise)
-        verdict, doubtful = _by_values(_by_derivatives(dense, tol, final))
-        if not doubtful or x.size > ALWAYS_DENSE:
-            break
-    return verdict
+    return _by_values(_by_derivatives(DenseModel(problem, x, within), tol, final))
 
 
 def _by_derivatives(model: Model, tol: Tolerances, final: bool) -> Verdict:
@@ -222,23 +209,21 @@ def _by_derivatives(model: Model, tol: Tolerances, final: bool) -> Verdict:
     if excess > 1:
         return Verdict(Finding.NOT_STATIONARY, model, distance, excess)
     smooth = confirm(model)
-    if (model.flat.size or (final and model.by_values)) and is_on_a_wall(model, final):
-        return Verdict(Finding.NOT_STATIONARY, model, distance, NOT_YET)
     finding = Finding.STRICT if isinstance(model, DenseModel) else Finding.SAMPLED
     if model.flat.size or not smooth:
         finding = Finding.NOT_STRICT if smooth else Finding.NOT_SMOOTH
     return Verdict(finding, model, distance, excess)
 
 
-def _by_values(verdict: Verdict) -> tuple[Verdict, bool]:
-    """Step 4, and whether a more precise Hessian might change its outcome."""
+def _by_values(verdict: Verdict) -> Verdict:
+    """Step 4."""
     if not (verdict.stationary and verdict.model.flat.size):
-        return verdict, False
+        return verdict
     probe = Probe(verdict.model)
     finding = probe.run()
     if probe.walker.lower is not None:
         lower, value, *_ = probe.walker.lower
-        return replace(verdict, finding=finding, lower=lower, lower_value=value), False
+        return replace(verdict, finding=finding, lower=lower, lower_value=value)
     if verdict.finding is Finding.NOT_SMOOTH:
-        return verdict, False
-    return verdict.with_finding(finding), probe.doubtful
+        return verdict
+    return replace(verdict, finding=finding, kinked=probe.walker.kinked)

@@ -6,24 +6,26 @@ import numpy as np
 
 from optlib.core._arrays import Matrix
 
-ADVICE = (
-    "Test the derivatives with optlib.check_derivatives, and rescale the variables."
-)
+ADVICE = "Rescale the variables, or try another method."
+_EVIDENCE = " That is evidence, and no certificate."
 # A message names variables within this factor of the largest share, and only a few.
 PROMINENT, MOST_NAMED = 10, 6
 
 
 class Finding(enum.Enum):
-    """`{flat}` stands for the variables along which the Hessian decides nothing."""
+    """The Hessian decides nothing along the variables `{flat}`. `{shape}` says why."""
 
-    STRICT = "A local minimizer, to a relative distance of about {distance:.0e}."
+    STRICT = (
+        "A local minimizer, to a relative distance of about {distance:.0e}. The "
+        "second-order conditions certify it."
+    )
     SAMPLED = (
         "A local minimizer, as far as a few directions show: with so many variables "
-        "the Hessian was only sampled."
+        "the Hessian was only sampled." + _EVIDENCE
     )
     NOT_STRICT = (
-        "A local minimizer, as far as a search for lower values shows. f is almost "
-        "flat along {flat}, so x may be one of many."
+        "A local minimizer, as far as a search for lower values shows. {shape}"
+        "{many}." + _EVIDENCE
     )
     INFEASIBLE = "x breaks a constraint."
     NOT_STATIONARY = "No multipliers balance the gradients at x."
@@ -34,7 +36,7 @@ class Finding(enum.Enum):
     )
     SADDLE = (
         "x is stationary, but f is lower nearby, as at a saddle or a maximum. Start "
-        "elsewhere, and test the derivatives with optlib.check_derivatives."
+        "elsewhere."
     )
     VALLEY = (
         "f falls on from x, along a direction in {flat} that is too flat to follow. "
@@ -42,8 +44,7 @@ class Finding(enum.Enum):
     )
     PLATEAU = (
         "x lies on a plateau: f does not respond to {flat} here, and is lower farther "
-        "off. Start where every variable has an effect. If it should have one here, "
-        "try optlib.check_derivatives."
+        "off. Start where every variable has an effect."
     )
     ASYMPTOTE = (
         "f has leveled off along {flat}: it rises on one side and is flat on the "
@@ -55,11 +56,14 @@ class Finding(enum.Enum):
         "plateau. Start where f has a slope, and take any large constant out of f."
     )
     UNDECIDED = (
-        "f is almost flat along {flat}, and errors in its values hide whether it falls "
+        "{shape}, and errors in its values hide whether it falls "
         "there. x may lie in a valley without end. Start elsewhere, or choose "
         "variables that depend less on one another."
     )
-    NOT_SMOOTH = "The values around x do not follow the derivatives. " + ADVICE
+    NOT_SMOOTH = (
+        "The values around x do not follow the slopes there, as at a kink or in "
+        "noise. Smooth f, or state its kinks by constraints."
+    )
 
 
 MINIMIZERS = (Finding.STRICT, Finding.SAMPLED, Finding.NOT_STRICT)

@@ -30,14 +30,20 @@ FARTHEST = 1e4
 BLURRED = 0.3
 # This many halvings reach the rounding of x.
 BISECTIONS = 50
+# If one leaves this part of the gap, its ends lie on the floors of different valleys.
+SHRINKS = 0.9
 
 
 def bisect(
     F: ReducedFunction, low: Sample, high: Sample, height: float, t: float = 0.0
 ) -> tuple[Sample, Sample]:
     """Close in on where f has just risen by `height`: on the profile, if t is given."""
+    gap = math.inf
     for _ in range(BISECTIONS):
+        gap, before = F.model.length(high.z - low.z), gap
         if F.height(high) < GROWTH * height or (t and not high.converged):
+            break
+        if gap > SHRINKS * before:
             break
         middle = _profile(F, (low.z + high.z) / 2, height, t)
         low, high = (middle, high) if F.height(middle) < height else (low, middle)
@@ -52,6 +58,8 @@ def growth(F: ReducedFunction, low: Sample, high: Sample, t: float) -> Finding |
         if F.height(high) >= least or model.length(high.z - model.x) > FARTHEST:
             break
         low, high = high, _profile(F, high.z + (high.z - model.x) / 4, least, t)
+    if max(t, model.length(high.z - F.base.z)) < TAIL / STEEPEST:
+        return None  # No tail fits into so short a distance.
     low, high = bisect(F, low, high, least, t)
     if not least <= F.height(high) < GROWTH * least:
         return None  # An error in the direction, a jump, or the end of the valley.
@@ -78,6 +86,8 @@ def _marks(
         if len(marks) == 4 or s > FARTHEST or not high.converged:
             break
         ahead = _profile(F, high.z + stride * d, marks[0][1], t)
+        if F.height(ahead) < marks[-1][1] - F.margin(t):
+            break  # It falls again, which no tail does.
         if not 0.5 < (ratio := F.height(ahead) / F.height(high)) < GROWTH:
             stride /= 4  # It has leapt up a wall, or over a pole.
             continue

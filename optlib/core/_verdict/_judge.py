@@ -47,6 +47,9 @@ FURTHER_IF_LARGE = 10
 # Values of f within this relative distance differ only in their last bits.
 LAST_BITS = 8 * EPS
 
+CHECK_DERIVATIVES = "Test the derivatives with optlib.check_derivatives."
+
+_DOUBTS_DERIVATIVES = (Status.STALLED, Status.NOT_A_MINIMUM)
 _NOWHERE = Iterate(np.empty(0))
 _MAY_PASS_LATER = (Finding.NOT_SMOOTH, Finding.UNDECIDED)
 _REASONS = {
@@ -96,6 +99,9 @@ class SmoothJudge(Judge):
 
     def problem(self) -> Problem:
         return Problem(self.f, self.box, self.start, self.first.fun)
+
+    def is_given_derivatives(self) -> bool:
+        return not self.f.by_differences or self.f.has_hessian
 
     def measure(self, point: Iterate) -> None:
         point.fun, g = self.f._value_and_gradient(point.x)
@@ -188,7 +194,9 @@ class SmoothJudge(Judge):
         found = self.found if stop.status is Status.CONVERGED else None
         model = found.model if found and found.finding is Finding.STRICT else None
         details: dict[str, Any] = {}
-        fields = {"second_order": model is not None, "details": details}
+        fields: dict[str, Any] = {"second_order": model is not None, "details": details}
+        if stop.status in _DOUBTS_DERIVATIVES and self.is_given_derivatives():
+            fields["message"] = f"{stop.message} {CHECK_DERIVATIVES}"
         if isinstance(model, DenseModel) and not model.y.size:
             details["hessian"] = model.hessian.value * model.free * model.free[:, None]
         with suppress(Stop):  # The limit on calls may leave none for it.
@@ -232,8 +240,7 @@ class SmoothJudge(Judge):
             return Stop(
                 Status.STALLED,
                 f"The method stalled about {found.distance:.0e} from a stationary "
-                "point, short of tol. Raise tol, or give exact derivatives and test "
-                "them with optlib.check_derivatives.",
+                "point, short of tol. Raise tol.",
             )
         return stop
 

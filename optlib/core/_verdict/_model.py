@@ -82,6 +82,7 @@ class Model(ABC):
         self.active: ActiveSet | None = None
         #: Which of the active constraints are strongly so.
         self.binding = np.zeros(0, dtype=bool)
+        self.held = self.binding  #: The same, as a mark on each of h and g.
         self.y = self.levels = np.zeros(0)  # The multipliers and the values of h and g.
 
     @abstractmethod
@@ -111,9 +112,9 @@ class Model(ABC):
     def inside(self, z: Vector) -> Vector:
         return z if self.con is None else self.con.clip(z)
 
-    def lagrangian(self, z: Vector, y: Vector | None = None) -> float:
+    def lagrangian(self, z: Vector) -> float:
         """f(z) + yᵀ(c(z) − c(x)), which is f where the active constraints hold."""
-        value, y = self.f.sample(z), self.y if y is None else y
+        value, y = self.f.sample(z), self.y
         if self.con is not None and y.any():
             value += float(y @ (self.con.sample(z) - self.levels))
         return value if math.isfinite(value) else math.inf

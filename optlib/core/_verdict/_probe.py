@@ -16,10 +16,8 @@ from optlib.core._verdict._findings import Finding
 from optlib.core._verdict._growth import FAR, growth
 from optlib.core._verdict._model import ROUNDING, Model
 from optlib.core._verdict._reduced import ReducedFunction
-from optlib.core._verdict._walk import CLOSEST, FIRST, End, Walker
+from optlib.core._verdict._walk import End, Walker
 
-# A slope that promises this part of f at the first stop is followed before all else.
-VISIBLE = 1e-9
 # At most this many flat axes get a walk of their own.
 MOST_AXES = 10
 # A profile is lopsided if it stays flat for this many times as far on one side.
@@ -40,8 +38,8 @@ class Probe:
     def __init__(self, model: Model) -> None:
         self.model, self.F = model, ReducedFunction(model)
         self.walker = Walker(self.F)
-        #: Whether the flat directions may hide curvatures of very different sizes.
-        self.doubtful = False
+        # Whether the flat directions may hide curvatures of very different sizes.
+        self._doubtful = False
         self._open_ended = False  # Whether no rise has been seen to enclose x.
 
     def run(self) -> Finding:
@@ -58,21 +56,16 @@ class Probe:
         blind = self.F.is_blind(walker.first_rise, self._open_ended)
         # Beside a pole no curvature is confirmed, and then any of them rises along each
         # walk, and hides a direction that is truly flat.
-        blind |= walker.off_domain and self.doubtful and not self.F.is_zero
-        self.doubtful = (self.doubtful or blind) and not self.F.is_spent()
+        blind |= walker.off_domain and self._doubtful and not self.F.is_zero
         return Finding.UNDECIDED if blind else finding
 
     def _search(self) -> Finding:
         """Walk both ways along one direction after another, until one decides."""
         model, walker, several = self.model, self.walker, self.model.flat.shape[1] > 1
-        promise = FIRST * model.length(self._along_flat(self.F.slope * model.size))
-        if several and VISIBLE < promise / abs(self.F.base.value or 1) < 1:
-            # Within their own step, differences cannot tell on which side f is least.
-            unresolved = model.length(model.steps) * model.by_values
-            self._walk_downhill(min(max(CLOSEST, unresolved), FIRST))
         rose, bowls = False, 0
         for k, (v, across, optional) in enumerate(self._directions()):
-            if walker.lower or (optional and not rose) or (k and self.F.is_spent()):
+            spent = k and self.F.is_spent(all_work=True)
+            if walker.lower or (optional and not rose) or spent:
                 break
             v = v / model.length(v)
             start = walker.look_inward(v)
@@ -95,8 +88,8 @@ class Probe:
             rose |= near.high is not None or far.high is not None
         if walker.lower:
             return self._way_down()
-        self.doubtful = rose and several
-        self._open_ended |= self.doubtful
+        self._doubtful = rose and several
+        self._open_ended |= self._doubtful
         # A constant f with constraints only asks for a feasible point.
         posed = model.y.size and model.value == model.problem.start_value
         curved = rose or model.positive.size or model.binding.any()
@@ -145,14 +138,7 @@ class Probe:
         if F.slope @ (first.z - F.base.z) > F.height(first) / UNDERPREDICTS:
             far = self.walker.distance(first) > FAR
             return Finding.PLATEAU if far else Finding.SADDLE
-        if model.flat.shape[1] > 1:
-            self._walk_downhill(FIRST)
         return Finding.VALLEY
-
-    def _walk_downhill(self, start: float) -> None:
-        if (v := self._along_flat(-self.F.slope * self.model.size)).any():
-            v = v / self.model.length(v)
-            self.walker.walk(v, self.walker.stops(v, start))
 
     def _along_flat(self, move: Vector) -> Vector:
         """The part of a relative move in the flat directions, unless it is rounding."""

@@ -5,18 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optlib.core._arrays import (
-    EPS,
-    Matrix,
-    Vector,
-    generic_direction,
-    is_finite,
-    largest,
-    norm,
-)
-from optlib.core._bounded_lstsq import shortest_solution
-from optlib.core._verdict._conditions import ActiveSet
+from optlib.core._arrays import EPS, Matrix, Vector, generic_direction, norm
 from optlib.core._verdict._model import CLEAR, ROUNDING, Model
+from optlib.core._verdict._projection import EXACT, LOOSE, Projector
 
 # An inner minimization has this many steps, and two more for each axis.
 INNER_STEPS = 20
@@ -26,6 +17,8 @@ BACKTRACKS = 8
 HOPELESS = 0.01
 # After this many gradients, and two for each variable, a search begins nothing new.
 BUDGET = 60
+# Before a new direction, this many steps back onto the constraints count as a gradient.
+STEPS_PER_GRADIENT = 5
 # This many Newton steps take x down a valley's wall, whose height hides its slope.
 POLISH_STEPS = 6
 # The margin is this many times the errors, each of which is only an estimate.
@@ -41,15 +34,6 @@ UNEXPLAINED = 0.1
 TRAVELLED, DIVERGED = 0.1, 1e12
 # Axes beyond this many earn an inner minimization no more steps, to bound its cost.
 COUNTED_AXES = 100
-
-# Newton's method returns to the constraints within this many steps, or not at all.
-RETURN_STEPS = 12
-# It is done at the first relative violation, or at the second if it gains no more.
-EXACT, LOOSE = 10 * EPS, 500 * EPS
-# It keeps its Jacobian while each step cuts the violation by this factor.
-FAST = 100.0
-# A projected point is on each constraint that it has met, well within this distance.
-TOUCHING = 1e-5
 
 
 class Sample(NamedTuple):
@@ -72,7 +56,7 @@ class ReducedFunction:
     """
 
     def __init__(self, model: Model) -> None:
-        self.model, self._gradients = model, 0
+        self.model, self._project, self._gradients = model, Projector(model), 0
         self.lowest = self.base = Sample(model.x, model.value)
         active = model.active
         self.slope = model.gradient if active is None else active.residual / model.size
@@ -89,18 +73,18 @@ class ReducedFunction:
         self._error += LOOSE / EXACT * model.constraint_noise
         self.is_zero = abs(value) <= AS_GOOD_AS_ZERO * self.margin(0.0)
 
-    def __call__(self, z: Vector) -> Sample:
-        if (found := project(self.model, z)) is None:
+    def __call__(self, z: Vector, *, nearby: bool = False) -> Sample:
+        if (found := self._project(z, nearby=nearby)) is None:
             return Sample(z, math.inf, converged=False)
-        value = self.model.lagrangian(found.z, found.y)
-        sample = Sample(found.z, value)
+        value = self.model.f.sample(found[0]) + found[1]
+        sample = Sample(found[0], value if math.isfinite(value) else math.inf)
         if sample.value < self.lowest.value:
             self.lowest = sample
         return sample
 
     def gradient(self, at: Sample) -> Vector:
         self._gradients += 1
-        return projected_gradient(self.model, at.z)
+        return self._project.gradient(at.z)
 
     def height(self, sample: Sample) -> float:
         return sample.value - self.base.value
@@ -116,9 +100,10 @@ class ReducedFunction:
         tilt = self.is_zero * EPS * self.model.terms * t * t
         return CLEAR * (self.margin(t) + tilt)
 
-    def is_spent(self) -> bool:
-        """Whether the search has had its share of gradients."""
-        return self._gradients > BUDGET + 2 * self.model.x.size
+    def is_spent(self, *, all_work: bool = False) -> bool:
+        """Whether the search has had its share of gradients, or of `all_work`."""
+        work = self._gradients + all_work * self._project.steps / STEPS_PER_GRADIENT
+        return work > BUDGET + 2 * self.model.x.size
 
     def is_blind(self, rise: float, open_ended: bool) -> bool:
         """Whether a fall that matters could have gone unseen, given a `rise` nearby."""
@@ -154,7 +139,7 @@ class ReducedFunction:
                 return here
             p *= min(1.0, radius / self.model.length(B @ p))
             for _ in range(BACKTRACKS):
-                if (trial := self(here.z + B @ p)).value < here.value:
+                if (trial := self(here.z + B @ p, nearby=True)).value < here.value:
                     break
                 p /= 4
             else:
@@ -181,60 +166,3 @@ def _bfgs_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
     Sq, pq = S @ q, p @ q
     change = np.outer(p, (1 + q @ Sq / pq) * p / 2 - Sq) / pq
     return S + change + change.T
-
-
-class Projection(NamedTuple):
-    z: Vector
-    y: Vector  # The multipliers of the constraints that were held.
-
-
-def project(model: Model, z: Vector) -> Projection | None:
-    """The feasible point beside z, if one is found."""
-    if model.con is None or not is_finite(z):
-        return Projection(z, model.y) if is_finite(z) else None
-    if model.active is None:  # A matrix-free model has bounds alone.
-        return Projection(model.inside(z), model.y)
-    found, equalities = _newton(model, z, model.y), model.y * model.con.is_equality
-    undone = not found or 2 * model.length(found.z - z) > model.length(z - model.x)
-    if undone and (equalities != model.y).any():
-        # Dependent inequalities may share a load, and yet not all stay active.
-        return _newton(model, z, equalities)
-    return found
-
-
-def projected_gradient(model: Model, z: Vector) -> Vector:
-    """∇f at z, less what the constraints that are active there can bear."""
-    con, gradient = model.con, model.f._sample_derivative(z)
-    if con is None or model.active is None or not is_finite(gradient):
-        return gradient
-    c, J = con.sample(z) - con.signed(model.levels), con.sample_jacobian(z)
-    if not is_finite(J):
-        return gradient
-    there = model.active.at._replace(x=z, gradient=gradient, values=c, jacobian=J)
-    return ActiveSet(there, model.size, TOUCHING, con.dependence).residual / model.size
-
-
-def _newton(model: Model, z: Vector, y: Vector) -> Projection | None:
-    """Step to where each constraint is as it is at x, or else better if y lets it."""
-    con, active = model.con, model.active
-    assert con is not None and active is not None
-    held = con.is_equality | (y != 0)
-    levels = np.where(held, model.levels, np.maximum(model.levels, 0.0))
-    J = active.at.jacobian
-    z, free, last = con.clip(z), model.size * model.free, math.inf
-    for _ in range(RETURN_STEPS):
-        values = con.sample(z) - levels
-        held |= ~(values <= 0)
-        rows = np.abs(J[held]) @ np.maximum(model.size, np.abs(z)) + 1e-300
-        error = largest(values[held] / rows)
-        if error <= EXACT or LOOSE > error > last / 2:
-            return Projection(z, y)
-        if not error < last / FAST:
-            J = con.sample_jacobian(z)
-        if not (math.isfinite(error) and is_finite(J)):
-            break
-        A, b = J[held] * free / rows[:, None], values[held] / rows
-        moved = z - free * shortest_solution(A, b, con.dependence)
-        z, last = con.clip(moved), error
-        free = np.where(z == moved, free, 0.0)
-    return None

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optlib.core._arrays import EPS, Matrix, Vector
+from optlib.core._verdict._confirm import KINK_GROWTH
 from optlib.core._verdict._growth import FAR, bisect
 from optlib.core._verdict._model import CLEAR, ROUNDING, SIGNIFICANT
 from optlib.core._verdict._reduced import ReducedFunction, Sample
@@ -59,6 +60,7 @@ class Walker:
         #: the floor of the valley, or the constraints, or has left the domain of f.
         self.first_rise, self.off_floor, self.off_constraints = 0.0, False, False
         self.off_domain = False
+        self.kinked = False  #: Whether f rises on both sides in proportion to the move.
 
     def look_inward(self, v: Vector) -> float:
         """The distance at which to start. On the way in, note any hump around x.
@@ -79,6 +81,7 @@ class Walker:
             low, high = map(F.height, sides)
             if high < -rounding and self.is_lower(sides[1], any_fall=guessed):
                 return t
+            self.kinked |= low > F.clear(t) and before < KINK_GROWTH * high < math.inf
             parabola = before <= STEEPER_THAN_PARABOLA * max(high, rounding) < math.inf
             if max(steep, F.clear(t)) < low < math.inf:
                 start = max(t / 10, closest)
@@ -162,7 +165,10 @@ class Walker:
         return self.distance(self.F.lowest) >= beyond and self.is_lower(self.F.lowest)
 
     def _wall(self, last: Sample, sample: Sample, height: float) -> Sample | None:
-        """Search a leap from flat ground to a wall for a dip. None ends the walk."""
+        """Search a leap from flat ground to a wall for a dip. None ends the walk.
+
+        A term that has underflowed comes back in such a dip, and then overflows.
+        """
         infinite = sample.value == math.inf
         if infinite and sample.converged and self.model.f.sample(sample.z) < 0:
             return None  # f has underflowed to −∞, and would fake a dip on its way.
