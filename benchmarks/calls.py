@@ -1,7 +1,7 @@
-"""Calls of f beside SciPy's, on problems of 2 to 50 variables. No files are needed.
+"""Calls of the user's functions beside SciPy's, on problems of 2 to 50 variables.
 
-Both libraries get `minimize` at its defaults. For a costly f the calls are the running
-time.
+Both libraries get `minimize` at its defaults. For costly functions the calls are the
+running time. No files are needed.
 """
 
 import warnings
@@ -47,7 +47,11 @@ def scalable(n: int) -> Iterator[Task]:
     limits: dict[str, dict[str, Any]] = {
         "no constraints": {},
         "bounds": {"bounds": [(-0.5, 0.8)] * n},
-        "an equality": {"constraints": {"type": "eq", "fun": lambda x: x.sum() - 1}},
+        "an equality": {
+            "constraints": [
+                {"type": "eq", "fun": lambda x: x.sum() - 1, "jac": np.ones_like}
+            ]
+        },
     }
     for name, fun in functions.items():
         for group, given in limits.items():
@@ -65,7 +69,7 @@ def tasks() -> Iterator[Task]:
     for p in mgh_problems.PROBLEMS:
         yield Task("Moré–Garbow–Hillstrom", p.name, p.fun, p.jac, p.x0, {})
     for q in hock_schittkowski.PROBLEMS:
-        given = q.for_scipy(derivatives=False)
+        given = q.for_scipy()
         del given["jac"]
         yield Task("Hock–Schittkowski", q.name, q.fun, q.jac, q.x0, given)
     for n in SIZES:
@@ -73,7 +77,7 @@ def tasks() -> Iterator[Task]:
 
 
 def calls(minimize: Callable[..., Any], task: Task, exact: bool) -> tuple[int, Any]:
-    """The calls of f and of its gradient, counted from outside, and the result."""
+    """The calls of f, the constraints and their derivatives, and the result."""
     spent = 0
 
     def counted(function: Callable[[Vector], Any]) -> Callable[[Vector], Any]:
@@ -84,42 +88,52 @@ def calls(minimize: Callable[..., Any], task: Task, exact: bool) -> tuple[int, A
 
         return call
 
+    given = task.limits | {"jac": counted(task.jac) if exact else None}
+    given["constraints"] = [
+        {"type": c["type"], "fun": counted(c["fun"])}
+        | ({"jac": counted(c["jac"])} if exact else {})
+        for c in task.limits.get("constraints", [])
+    ]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        jac = counted(task.jac) if exact else None
-        result = minimize(counted(task.fun), task.x0, jac=jac, **task.limits)
+        result = minimize(counted(task.fun), task.x0, **given)
     return spent, result
 
 
 def ratio(task: Task, exact: bool) -> float | None:
-    """Our calls over SciPy's, if we succeed, at SciPy's value of f to three digits."""
+    """Our calls over SciPy's, if both succeed, with the same f to three digits."""
     mine, ours = calls(optlib.minimize, task, exact)
     peer, theirs = calls(scipy.optimize.minimize, task, exact)
     same = abs(ours.fun - theirs.fun) <= 1e-3 * abs(ours.fun) + 1e-6
-    return mine / peer if same and ours.success else None
+    return mine / peer if same and ours.success and theirs.success else None
+
+
+def summary(ratios: dict[str, float]) -> list[str]:
+    """The geometric mean with the number of problems, and the worst with its name."""
+    mean = np.exp(np.log(list(ratios.values())).mean())
+    worst = max(ratios, key=ratios.__getitem__)
+    return [f"{mean:.2f} ({len(ratios)})", f"{ratios[worst]:.1f} ({worst})"]
 
 
 def tables() -> list[Table]:
-    """Geometric means of the ratios, by group."""
-    groups: dict[str, list[list[float]]] = {}
-    everything: list[list[float]] = [[], []]
+    """The mean and the worst of the ratios, by group."""
+    groups: dict[str, list[dict[str, float]]] = {}
     for task in progress("calls", list(tasks()), lambda task: task.name):
-        group = groups.setdefault(task.group, [[], []])
+        group = groups.setdefault(task.group, [{}, {}])
         for exact in (False, True):
             if (found := ratio(task, exact)) is not None:
-                group[exact].append(found)
-                everything[exact].append(found)
-    groups["all"] = everything
+                group[exact][task.name] = found
     rows = [
-        [name, *(f"{np.exp(np.log(r).mean()):.2f} ({len(r)})" for r in both)]
-        for name, both in groups.items()
+        [name, *summary(differenced), *summary(exact)]
+        for name, (differenced, exact) in groups.items()
     ]
     note = (
-        "The geometric mean of optlib's calls over SciPy's, each at its defaults, and "
-        "in brackets the number of problems on which both reach the same value of f. "
-        "Calls of a gradient count too. Without constraints both use BFGS. With them "
-        "optlib uses SQP, and SciPy SLSQP or, for bounds alone, L-BFGS-B. optlib aims "
-        "at two or more further digits, and its count includes the check of the answer."
+        "optlib's calls over SciPy's, each at its defaults. Every call counts: of f, "
+        "of the constraints, and of the derivatives of both. The mean is geometric, "
+        "over the problems on which both report success at the same value of f, whose "
+        "number is in brackets. Without constraints both use BFGS. With them optlib "
+        "uses SQP, and SciPy SLSQP or, for bounds alone, L-BFGS-B. optlib aims at two "
+        "or more further digits, and its count includes the check of the answer."
     )
-    columns = ["problems", "no derivatives", "with a gradient"]
-    return [Table("Calls of f, over SciPy's", columns, rows, note)]
+    columns = ["problems", "no derivatives", "worst", "exact derivatives", "worst"]
+    return [Table("Calls of the user's functions, over SciPy's", columns, rows, note)]

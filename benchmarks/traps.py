@@ -5,7 +5,7 @@ No files are needed. A run is judged by the value of f at the point that it retu
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
@@ -35,6 +35,9 @@ LIMITS = ["none", "bounds", "constraint"]
 # The inactive limits lie this many times farther out than the start and the point.
 FAR = 1e5
 MAXITER = 300
+# Each setting runs this often, with the next twin and the next seed. The seeds are an
+# odd number, since the settings alternate between exact and differenced derivatives.
+ROUNDS, SEEDS = 2, 9
 
 
 class Setting(NamedTuple):
@@ -105,31 +108,64 @@ def outcome(case: Case, result: Result) -> str:
     return "no claim"
 
 
-def tally(index: int) -> Counter[str]:
-    """The outcomes on one case, over its twins and all the settings."""
-    counts: Counter[str] = Counter()
-    for kind in TWINS:
-        case = twin(CASES[index], kind)
-        for setting in settings(case):
-            counts[outcome(case, solve(case, setting, case.start))] += 1
+def tally(index: int) -> Counter[tuple[int, str, bool]]:
+    """For one case, the runs by their seed, their outcome and `second_order`."""
+    counts: Counter[tuple[int, str, bool]] = Counter()
+    for k, setting in enumerate(list(settings(CASES[index])) * ROUNDS, start=index):
+        case = twin(CASES[index], TWINS[k % len(TWINS)], seed := k % SEEDS)
+        result = solve(case, setting, case.start)
+        counts[seed, outcome(case, result), bool(result.second_order)] += 1
     return counts
 
 
-def tables() -> list[Table]:
-    """A row for each case. The cases run in parallel, since nothing is timed."""
-    kinds, rows = ["solved", "no claim", "false success", "refused"], []
-    with ProcessPoolExecutor() as pool:
-        tallies = pool.map(tally, range(len(CASES)))
-        for case in progress("traps", CASES, lambda case: case.name):
-            counts = next(tallies)
-            rows.append([case.name, *(str(counts[kind]) for kind in kinds)])
+def by_problem(tallies: list[Counter[tuple[int, str, bool]]]) -> Table:
+    kinds = ["solved", "no claim", "false success", "refused"]
+    rows = []
+    for case, counts in zip(CASES, tallies, strict=True):
+        outcomes = Counter(kind for _, kind, _ in counts.elements())
+        rows.append([case.name, *(str(outcomes[kind]) for kind in kinds)])
     note = (
         f"The first {len(TRAPS)} problems have a point that passes for a minimizer, "
-        "and the others a true minimizer whose Hessian is singular. Each is run as it "
-        "is, rotated, shifted, rescaled and all three; by every smooth method, for at "
+        "and the others a true minimizer whose Hessian is singular. Each is run "
+        "twice by every smooth method, for at "
         f"most {MAXITER} iterations; with and without derivatives; and by the "
         "methods that take them, with and without bounds or a constraint far away. "
+        "The runs take it in turn as it is, rotated, shifted, rescaled and all three. "
         "*Refused* means that a run stopped without success at the least value of f. "
         "A run that falls all the way to those distant limits is counted as no claim."
     )
-    return [Table("Traps and singular minimizers", ["problem", *kinds], rows, note)]
+    return Table("Traps and singular minimizers", ["problem", *kinds], rows, note)
+
+
+def by_seed(counts: Counter[tuple[int, str, bool]]) -> Table:
+    def row(name: str, seeds: Sequence[int]) -> list[str]:
+        runs = sum(n for (seed, *_), n in counts.items() if seed in seeds)
+        cells, all_false = [name, str(runs)], 0
+        for certified in (True, False):
+            false, true = (
+                sum(counts[seed, kind, certified] for seed in seeds)
+                for kind in ("false success", "solved")
+            )
+            cells.append(f"{false} of {false + true}")
+            all_false += false
+        return [*cells, f"{100 * all_false / runs:.1f} %"]
+
+    rows = [
+        *(row(str(seed), [seed]) for seed in range(SEEDS)),
+        row("all", range(SEEDS)),
+    ]
+    columns = ["seed", "runs", "false, of certified", "false, of the others", "rate"]
+    note = (
+        f"The runs on the {len(TRAPS)} traps. They take the {SEEDS} seeds in turn, and "
+        "a seed draws the rotation, the shift and the scales. A success is certified "
+        "if `second_order` is true. The rate is that of false successes among all runs."
+    )
+    return Table("How often a trap passes for a minimizer", columns, rows, note)
+
+
+def tables() -> list[Table]:
+    """The cases run in parallel, since nothing is timed."""
+    with ProcessPoolExecutor() as pool:
+        runs = pool.map(tally, range(len(CASES)))
+        tallies = [next(runs) for _ in progress("traps", CASES, lambda c: c.name)]
+    return [by_seed(sum(tallies[: len(TRAPS)], Counter())), by_problem(tallies)]
