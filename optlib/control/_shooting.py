@@ -24,6 +24,7 @@ from optlib.core._constraints import MAX_VARIABLES, Constraints
 from optlib.core._counted import Function
 from optlib.core._differences import differentiate, slopes
 from optlib.core._method import solves_with
+from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.unconstrained import bfgs, lbfgs
 
 # The condition number of the cost is about the square of this.
@@ -271,6 +272,9 @@ def shooting(
             "costates": problem.adjoint(result.x)[0],
         }
         growth = problem._growth(result.x)
+    if not any(p.jac for p in (problem._dynamics, problem._stage, problem._terminal)):
+        message = result.message.removesuffix(f" {CHECK_DERIVATIVES}")  # They are ours.
+        result = dataclasses.replace(result, message=message)
     judged = result.success or result.status is Status.NOT_A_MINIMUM
     if growth > MAX_GROWTH and judged:
         message = (

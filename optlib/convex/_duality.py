@@ -28,6 +28,7 @@ from optlib.core._kuhn_tucker import residuals
 from optlib.core._method import solver, solves_with
 from optlib.core._objective import non_finite
 from optlib.core._result import brief
+from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.linesearch import exact
 from optlib.programs import solve_qp
 
@@ -299,8 +300,8 @@ def _from_first_finite(q: DualFunction, guesses: list[Vector]) -> Iterates:
     raise Stop(
         Status.NON_FINITE,
         "No minimum of the Lagrangian was found at the first multipliers, so the dual "
-        "function is not finite there. Give multipliers at which it has one, test the "
-        "derivatives with optlib.check_derivatives, or use constrained.sqp.",
+        "function is not finite there. Give multipliers at which it has one, or use "
+        "constrained.sqp." + f" {CHECK_DERIVATIVES}" * (not q._f.by_differences),
     )
 
 

@@ -28,9 +28,8 @@ ROUNDS, WIDENING = 8, 100.0
 
 NOT_CONVEX = (
     "A cut passes above its function, so the cuts prove nothing: the problem is not "
-    "convex, or a subgradient is wrong. Test it with optlib.check_derivatives, and "
-    "give jac for a function with kinks. If the problem is not convex, use "
-    "constrained.sqp."
+    "convex, or a subgradient is wrong. A function with kinks needs a jac, which "
+    "optlib.check_derivatives can test. If it is not convex, use constrained.sqp."
 )
 
 

@@ -13,6 +13,7 @@ from optlib.core._driver import Iterates, Run
 from optlib.core._method import solver, solves_with
 from optlib.core._objective import non_finite
 from optlib.core._result import brief
+from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.roots._judge import EquationJudge
 
 
@@ -77,10 +78,11 @@ def newton(
 
 
 class _RootJudge(EquationJudge):
-    exhausted = (
-        "No step lowers the residual. There may be no root nearby: start elsewhere, "
-        "and test the Jacobian with optlib.check_derivatives."
-    )
+    @property
+    def exhausted(self) -> str:  # type: ignore[override]
+        message = "No step lowers the residual. There may be no root nearby."
+        advice = "Start elsewhere." + f" {CHECK_DERIVATIVES}" * bool(self.fun.njev)
+        return f"{message} {advice}"
 
     def verdict(self, point: Iterate) -> Stop | None:
         x, r = point.x, self.fun(point.x)

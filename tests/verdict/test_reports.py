@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from optlib import Status, least_squares, linprog, minimize, problems
+from optlib import Status, least_squares, linprog, minimize, problems, roots
 from optlib.constrained import Constraints, check_kuhn_tucker
 from optlib.unconstrained import lbfgs
 
@@ -159,3 +159,10 @@ def test_a_fit_doubts_only_a_jacobian_that_was_given():
     assert "derivatives" not in least_squares(r, [0.3, 0.1]).message
     wrong = least_squares(r, [0.3, 0.1], lambda p: np.eye(2))
     assert not wrong.success and "check_derivatives" in wrong.message
+
+
+def test_a_search_for_a_root_doubts_only_a_jacobian_that_was_given():
+    for jac in (None, lambda x: [[1.0]]):
+        result = roots.newton(lambda x: abs(x - 1) + 1, [0.3], jac=jac, damped=True)
+        assert not result.success
+        assert ("check_derivatives" in result.message) == (jac is not None), result
