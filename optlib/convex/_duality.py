@@ -38,8 +38,8 @@ KINK = (
     "The bound holds if those minimizers are global. For x, use constrained.sqp."
 )
 
-# The relative violation to aim at, and to settle for.
-AIM, ACCEPTABLE = 1e-10, 1e-7
+# The relative violation to aim at, below which q is level to rounding; and to accept.
+AIM, ACCEPTABLE = 1e-8, 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -262,7 +262,7 @@ def dual_ascent(
         finite at zero.
     tol : float, optional
         The relative change in x that may be needed to meet a constraint. By default
-        the run aims at 1e-10, and settles for 1e-7 if it can get no closer.
+        the run aims at 1e-8, and settles for 1e-7 if it can get no closer.
     maxiter, history, callback
         As in `optlib.core.minimizer`. By default `maxiter` is 100.
 
