@@ -38,7 +38,7 @@ def test_the_array_of_multipliers_has_the_lower_limits_first():
         assert_allclose(result.multipliers, [0, 8, 4, 0], atol=1e-4)
         assert result.multipliers[1] == pytest.approx(8, rel=1e-4)
     assert_allclose(ours.multipliers.ineq, [0, 4, 8, 0], atol=1e-6)
-    assert "order" not in repr(ours)
+    assert [*vars(ours.multipliers)] == ["eq", "ineq", "lower", "upper"]
 
 
 @pytest.mark.filterwarnings("ignore::scipy.optimize.OptimizeWarning")
