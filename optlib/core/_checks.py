@@ -122,7 +122,7 @@ def as_symmetric(name: str, value: Any, size: int | None = None) -> Matrix:
             f"{name} differs from its transpose by {gap:.3g}; "
             "expected a symmetric matrix"
         )
-    return (array + array.T) / 2
+    return array / 2 + array.T / 2
 
 
 def as_number(name: str, value: Any, *, finite: bool = True) -> float:

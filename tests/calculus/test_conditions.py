@@ -172,3 +172,7 @@ def test_a_singular_saddle_is_no_minimizer_in_any_position_or_units(seed):
         return level + u[0] ** 2 + 1e-3 * u[1] ** 2 - u[2] ** 4
 
     assert calculus.classify_point(fun, center).kind != "minimizer"
+
+
+def test_definiteness_at_the_largest_numbers():
+    assert definiteness(np.diag([1e308, 1e308])) == "positive definite"
