@@ -175,4 +175,4 @@ def test_a_singular_saddle_is_no_minimizer_in_any_position_or_units(seed):
 
 
 def test_definiteness_at_the_largest_numbers():
-    assert definiteness(np.diag([1e308, 1e308])) == "positive definite"
+    assert calculus.definiteness(np.diag([1e308, 1e308])) == "positive definite"
