@@ -248,7 +248,7 @@ def _up_to(
     x: Vector,
     weight: Any,
     rise: float,
-) -> Iterates:
+) -> Iterator[Iterate]:
     """The iterates, until c has grown by the factor `rise`."""
     first = FIRST_WEIGHT if weight is None else as_positive("weight", weight)
     points = steps(f, con, x, c=first, scale=weight is None)
