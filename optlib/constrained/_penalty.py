@@ -25,7 +25,7 @@ FIRST_WEIGHT = 100.0
 MOST_RISE = 1e100
 # The multiplier method needs only a finite c. Past this rise, rounding hides f.
 MOST_RISE_WITH_SHIFT = 1e12
-# A relative violation below this that has ceased to fall is the inner search's error.
+# A relative violation below this that rises again is the inner search's error.
 NOISE = 1e-10
 
 
@@ -237,7 +237,8 @@ def augmented_lagrangian(
     last = math.inf
     for point in _up_to(steps, f, con, x, weight, MOST_RISE_WITH_SHIFT):
         yield point
-        if 0 < last <= (last := con.infeasibility(point.x)) <= NOISE:
+        # It stays equal where an inner problem was unbounded, and c has yet to rise.
+        if 0 < last < (last := con.infeasibility(point.x)) <= NOISE:
             return
 
 

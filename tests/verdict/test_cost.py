@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from benchmarks import calls
+from benchmarks import calls, hock_schittkowski
 from optlib import minimize
 from optlib.constrained import Constraints, augmented_lagrangian, sqp
 
@@ -71,3 +71,9 @@ def test_the_multiplier_method_stops_at_the_error_of_its_inner_search(
     assert result.success and np.abs(result.x - 1).max() < 1e-8
     # Each step divides the violation by 1 + cn/2, and the aim is 13 digits.
     assert result.nit <= 13 / np.log10(1 + weight * n / 2) + 4
+
+
+def test_the_multiplier_method_goes_on_while_its_inner_problem_is_unbounded():
+    (p,) = (p for p in hock_schittkowski.PROBLEMS if p.name == "HS81")
+    result = augmented_lagrangian(p.fun, p.x0, p.constraints(), jac=p.jac)
+    assert result.success and p.violation(result.x) < 1e-8
