@@ -35,9 +35,8 @@ LIMITS = ["none", "bounds", "constraint"]
 # The inactive limits lie this many times farther out than the start and the point.
 FAR = 1e5
 MAXITER = 300
-# Each setting runs this often, with the next twin and the next seed. The seeds are an
-# odd number, since the settings alternate between exact and differenced derivatives.
-ROUNDS, SEEDS = 2, 9
+# Odd, since the settings alternate between exact and differenced derivatives.
+SEEDS = 9
 
 
 class Setting(NamedTuple):
@@ -111,7 +110,7 @@ def outcome(case: Case, result: Result) -> str:
 def tally(index: int) -> Counter[tuple[int, str, bool]]:
     """For one case, the runs by their seed, their outcome and `second_order`."""
     counts: Counter[tuple[int, str, bool]] = Counter()
-    for k, setting in enumerate(list(settings(CASES[index])) * ROUNDS, start=index):
+    for k, setting in enumerate(settings(CASES[index]), start=index):
         case = twin(CASES[index], TWINS[k % len(TWINS)], seed := k % SEEDS)
         result = solve(case, setting, case.start)
         counts[seed, outcome(case, result), bool(result.second_order)] += 1
@@ -126,11 +125,11 @@ def by_problem(tallies: list[Counter[tuple[int, str, bool]]]) -> Table:
         rows.append([case.name, *(str(outcomes[kind]) for kind in kinds)])
     note = (
         f"The first {len(TRAPS)} problems have a point that passes for a minimizer, "
-        "and the others a true minimizer whose Hessian is singular. Each is run "
-        "twice by every smooth method, for at "
-        f"most {MAXITER} iterations; with and without derivatives; and by the "
-        "methods that take them, with and without bounds or a constraint far away. "
-        "The runs take it in turn as it is, rotated, shifted, rescaled and all three. "
+        "and the others a true minimizer whose Hessian is singular. Each is run by "
+        f"every smooth method, for at most {MAXITER} iterations; with and without "
+        "derivatives; and by the methods that take them, with and without bounds or a "
+        "constraint far away. The runs take it in turn as it is, rotated, shifted, "
+        "rescaled and all three. "
         "*Refused* means that a run stopped without success at the least value of f. "
         "A run that falls all the way to those distant limits is counted as no claim."
     )
@@ -158,7 +157,9 @@ def by_seed(counts: Counter[tuple[int, str, bool]]) -> Table:
     note = (
         f"The runs on the {len(TRAPS)} traps. They take the {SEEDS} seeds in turn, and "
         "a seed draws the rotation, the shift and the scales. A success is certified "
-        "if `second_order` is true. The rate is that of false successes among all runs."
+        "if `second_order` is true. The rate is that of false successes among all "
+        "runs. A trap's true minimizers are regular, so here a success that is not "
+        "certified is seldom right. At the singular minimizers below, it is right."
     )
     return Table("How often a trap passes for a minimizer", columns, rows, note)
 
