@@ -202,5 +202,7 @@ class _Curve:
             "The fitted polynomial has no minimum. Start closer to a minimizer, or "
             "use golden_section."
         )
+        if tol is None:  # A fit can end far from the limit of its accuracy.
+            judge.tol = judge.tol._replace(acceptable=judge.tol.aim)
         finite = itertools.takewhile(math.isfinite, points)
         return Run((np.array([x]) for x in finite), judge, 100)

@@ -18,6 +18,7 @@ from optlib.programs._proofs import (
     is_descent_ray,
     violation,
 )
+from optlib.programs._refine import refined
 from optlib.programs._scaling import equilibrate, unscaled
 from optlib.programs._simplex import phase_one
 from optlib.programs._tableau import CycleGuard, first_to_block
@@ -199,4 +200,5 @@ def active_set(
     qp = quadratic_program(P, q, G, h, A, b, lb, ub)
     scaled = equilibrate(qp) if scale else unscaled(qp)
     start = None if x0 is None else as_vector("x0", x0, qp.q.size) / scaled.x_unit
-    return judged(scaled, from_any_start(scaled.program, start))
+    points = from_any_start(scaled.program, start)
+    return judged(scaled, refined(scaled, points, from_any_start))

@@ -66,7 +66,9 @@ def linprog(
         Success means that feasibility, stationarity and the duality gap were checked
         to 1e-8, each relative to its own terms. `multipliers` then solves the dual
         program, and `bound` is its value. SciPy's `slack`, `con`, `ineqlin`, `eqlin`,
-        `lower` and `upper` are there too, with the marginals in SciPy's signs.
+        `lower` and `upper` are there too, with the marginals in SciPy's signs. An
+        answer that is off by more than rounding is refined once from an origin beside
+        it, so that an offset in x, up to about 1e13 times its range, costs no digits.
 
         `INFEASIBLE` comes with ``details["certificate"]``, weights laid out like the
         multipliers with which the constraints add up to 0 ≤ −1. `UNBOUNDED` comes

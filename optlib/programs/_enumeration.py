@@ -13,8 +13,8 @@ from optlib.core._checks import as_matrix, as_symmetric, check_size
 from optlib.core._driver import Run
 from optlib.core._method import solver, solves_with
 from optlib.linalg import lstsq, null_space
-from optlib.programs._finish import until_proven
-from optlib.programs._judge import Points, as_points, judged
+from optlib.programs._finish import finished
+from optlib.programs._judge import Points, as_points
 from optlib.programs._program import Program, linear_program, quadratic_program
 from optlib.programs._proofs import TOLERANCE, optimality_error, violation
 from optlib.programs._scaling import equilibrate
@@ -64,7 +64,7 @@ def equality_qp(P: Any, q: Any, A: Any, b: Any) -> Run:
             "P curves downward along a direction that Ax = b allows, so there is no "
             "minimum; expected P to be positive semidefinite on the null space of A"
         )
-    return judged(scaled, until_proven(qp, _candidates(qp)))
+    return finished(scaled, _candidates(qp))
 
 
 def every_active_set(
@@ -129,8 +129,7 @@ def enumerate_active_sets(
     qp = quadratic_program(P, q, G, h, A, b, lb, ub)
     _check_count(qp, range(qp.q.size + 1), "use solve_qp, whose methods try only a few")
     scaled = equilibrate(qp)
-    points = until_proven(scaled.program, _candidates(scaled.program))
-    return judged(scaled, points, MAX_CHOICES + 1)
+    return finished(scaled, _candidates(scaled.program), MAX_CHOICES + 2)
 
 
 def extreme_points(
@@ -173,8 +172,7 @@ def extreme_points(
         x += np.linalg.lstsq(C, sides - C @ x, rcond=1e-12)[0]
         if rank == n and violation(lp, x) <= TOLERANCE:
             # Many choices give a degenerate point. What is active there names it.
-            terms = np.append(lp.magnitudes[1] @ abs(x), [abs(x), abs(x)])
-            active = lp.slack(x) <= 100 * lp.resolution(x) + 1e-12 * terms
+            active = lp.slack(x) <= 100 * lp.resolution(x) + 1e-12 * lp.terms(x)
             x[np.abs(x) <= 1e-3 * lp.resolution(x)] = 0.0
             found.setdefault(active.tobytes(), lp.clip(x) * scaled.x_unit + 0.0)
     return np.reshape(sorted(found.values(), key=tuple), (-1, n))

@@ -4,18 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from optlib.programs._judge import Point, Points, proven_status
+from optlib.core._driver import Run
+from optlib.programs._judge import Point, Points, judged, proven_status
 from optlib.programs._newton_system import NewtonSystem
 from optlib.programs._program import Program
 from optlib.programs._proofs import TOLERANCE, optimality_error
-from optlib.programs._subproblem import pivot_to_end
+from optlib.programs._refine import refined
+from optlib.programs._scaling import Scaled
+from optlib.programs._subproblem import pivot_to_end, pivoting
 
 _AIM = 1e-3 * TOLERANCE
 # A duality gap this many times its first will not close again.
 DIVERGED = 1e8
 
 
-def until_proven(p: Program, points: Points) -> Points:
+def finished(scaled: Scaled, points: Points, maxiter: int | None = None) -> Run:
+    """The run of these points, with pivoting for what they leave open or inexact."""
+    points = refined(scaled, _until_proven(scaled.program, points), pivoting)
+    return judged(scaled, points, maxiter)
+
+
+def _until_proven(p: Program, points: Points) -> Points:
     """The points, and if none of them solves the program, what pivoting can prove."""
     solved = False
     for point in points:

@@ -15,8 +15,8 @@ from optlib.core._counted import Function
 from optlib.core._driver import Run
 from optlib.core._method import solver, solves_with
 from optlib.linalg import lstsq, null_space
-from optlib.programs._finish import until_proven, until_settled
-from optlib.programs._judge import Point, Points, as_points, judged
+from optlib.programs._finish import finished, until_settled
+from optlib.programs._judge import Point, Points, as_points
 from optlib.programs._newton_system import NewtonSystem
 from optlib.programs._program import Program, quadratic_program
 from optlib.programs._proofs import TOLERANCE, violation
@@ -115,7 +115,7 @@ def interior_run(p: Program) -> Run:
     """The run of the method on a program that has been checked."""
     p = (scaled := equilibrate(p)).program
     points = until_settled(p, _points(p, next(starts(p))))
-    return judged(scaled, until_proven(p, points), MAX_ITERATIONS)
+    return finished(scaled, points, MAX_ITERATIONS)
 
 
 @solves_with(newton_system, longest_step, predictor_corrector_steps)
@@ -246,7 +246,7 @@ def log_barrier(
     reduced = Z.T @ P @ Z, p.gradient(x) @ Z, G @ Z, s, np.zeros(Z.shape[1])
     steps = barrier_steps(*reduced, first, as_between("shrink", shrink, 1))
     points = as_points(p, (Iterate(x + Z @ theta.x, **theta.notes) for theta in steps))
-    return judged(scaled, until_proven(p, until_settled(p, points, patience=100)), 1000)
+    return finished(scaled, until_settled(p, points, patience=100), 1000)
 
 
 def central_path(

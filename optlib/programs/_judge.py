@@ -37,6 +37,7 @@ class Point:
     notes: dict[str, Any] = field(default_factory=dict)
     ray: Vector | None = None
     error: float = 0.0
+    scaled: Scaled | None = None  # Its units, if they are not those of the run.
 
 
 Points: TypeAlias = Iterator[Point]
@@ -97,8 +98,10 @@ class _ProgramJudge(Judge):
 
     def iterate(self, point: Point) -> Iterate:
         """The point in the user's units."""
-        self._latest = point
-        iterate = Iterate(point.x * self._scaled.x_unit, **point.notes)
+        self._latest, self._scaled = point, point.scaled or self._scaled
+        x = self._scaled.origin + point.x * self._scaled.x_unit
+        x = self._scaled.original.clip(x) if point.scaled else x
+        iterate = Iterate(x, **point.notes)
         if "tau" in iterate.notes:
             iterate.notes["tau"] *= self._scaled.f_unit
         return iterate

@@ -1,6 +1,6 @@
 """The one form that every linear and quadratic program is put into."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -84,6 +84,15 @@ class Program:
         """The size of the terms that add up to the gradient."""
         size = self.magnitudes[0]
         return np.abs(self.q) if size is None else size @ np.abs(x) + np.abs(self.q)
+
+    def terms(self, x: Vector) -> Vector:
+        """The size of the terms that add up to each entry of Cx."""
+        return np.concatenate([self.magnitudes[1] @ np.abs(x), np.abs(x), np.abs(x)])
+
+    def seen_from(self, x: Vector) -> "Program":
+        """The program for the step from x."""
+        b, lower, upper = self.b - self.A @ x, self.lower - x, self.upper - x
+        return replace(self, q=self.gradient(x), b=b, lower=lower, upper=upper)
 
     def apply(self, x: Vector) -> Vector:
         """Cx."""

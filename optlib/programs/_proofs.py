@@ -69,10 +69,9 @@ def infeasibility_proof(p: Program, w: Vector) -> Vector | None:
 
 def is_descent_ray(p: Program, d: Vector) -> bool:
     """Whether no constraint ever stops a move along d, and f falls linearly."""
-    size = np.abs(d) + np.abs(d).max()
     rates = p.apply(d)
     excess = np.where(p.equal, np.abs(rates), rates * (p.rhs < np.inf))
-    if (excess > 1e-10 * np.concatenate([p.magnitudes[1] @ size, size, size])).any():
+    if (excess > 1e-10 * p.terms(np.abs(d) + largest(d))).any():
         return False
     if p.P is not None and d @ p.P @ d > curvature_noise(p, d):
         return False
@@ -97,9 +96,7 @@ def _violation(p: Program, x: Vector, slack: Vector, terms: Vector) -> float:
 
 
 def _constraint_terms(p: Program, x: Vector) -> Vector:
-    size = np.abs(x)
-    terms = np.concatenate([p.magnitudes[1] @ size, size, size])
-    return terms + 10 * p.resolution(x) / TOLERANCE
+    return p.terms(x) + 10 * p.resolution(x) / TOLERANCE
 
 
 def _combined_terms(p: Program, w: Vector) -> Vector:

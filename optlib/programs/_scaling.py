@@ -21,6 +21,7 @@ class Scaled:
     x_unit: Vector
     w_unit: Vector
     f_unit: float
+    origin: Vector | float = 0.0  # Of the new x, in the old units.
 
 
 def unscaled(p: Program) -> Scaled:

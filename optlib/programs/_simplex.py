@@ -14,6 +14,7 @@ from optlib.core._driver import Run
 from optlib.core._method import solver, solves_with
 from optlib.programs._judge import Points, as_points, judged, pivot_limit, proven_status
 from optlib.programs._program import Program, linear_program
+from optlib.programs._refine import refined
 from optlib.programs._scaling import equilibrate, unscaled
 from optlib.programs._tableau import RULES, PivotRule, Tableau
 
@@ -155,5 +156,5 @@ def simplex(
     lp = linear_program(c, A_ub, b_ub, A_eq, b_eq, bounds)
     pivots = PivotRule(choose("rule", rule, RULES))
     scaled = equilibrate(lp) if scale else unscaled(lp)
-    tableau = Tableau(scaled.program, np.zeros(lp.q.size))
-    return judged(scaled, simplex_steps(tableau, pivots))
+    points = simplex_steps(Tableau(scaled.program, np.zeros(lp.q.size)), pivots)
+    return judged(scaled, refined(scaled, points, default_steps))

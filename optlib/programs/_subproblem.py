@@ -10,7 +10,7 @@ from scipy.linalg.lapack import dgesv, dgetrs
 from optlib.core import Multipliers, Status, Stop
 from optlib.core._arrays import Matrix, Vector, largest
 from optlib.programs._active_set import from_any_start
-from optlib.programs._judge import Point, pivot_limit, proven_status
+from optlib.programs._judge import Point, Points, pivot_limit, proven_status
 from optlib.programs._program import Program
 from optlib.programs._proofs import with_signs
 from optlib.programs._scaling import equilibrate
@@ -99,12 +99,16 @@ def _is_sound(p: Program, K: Matrix, solved: Vector, side: Vector) -> bool:
     return largest(terms[:n]) <= 1e6 * cost and cost <= 1e6 * net
 
 
+def pivoting(p: Program) -> Points:
+    """The simplex method for an LP, and the active-set method for a QP."""
+    return default_steps(p) if p.P is None else from_any_start(p)
+
+
 def pivot_to_end(p: Program) -> Point:
-    """The last point of the simplex method for an LP, or the active-set method."""
+    """The last point of `pivoting`."""
     last = Point(p.clip(np.zeros(p.q.size)), np.zeros(p.rhs.size))
-    points = default_steps(p) if p.P is None else from_any_start(p)
     with contextlib.suppress(Stop):  # The last point is judged like any other.
-        for point in islice(points, pivot_limit(p)):
+        for point in islice(pivoting(p), pivot_limit(p)):
             last = point
     return last
 

@@ -70,3 +70,15 @@ def test_steps_and_their_tests_in_any_position_and_units(seed):
             passes = getattr(linesearch, f"passes_{name}")
             assert passes(moved, a) == passes(plain, a)
         assert linesearch.passes_percentage(moved, a) == (abs(a - 1) <= 0.1)
+
+
+@pytest.mark.parametrize("center", [1e3, 1e6])
+def test_a_fit_that_ends_early_is_no_success_at_an_offset(center):
+    """The cubic through two points on one wall of a quartic has no minimum."""
+    result = linesearch.cubic_fit(
+        lambda x: (x - center) ** 4 + (x - center) ** 2,
+        center + 0.9,
+        center + 0.8,
+        jac=lambda x: 4 * (x - center) ** 3 + 2 * (x - center),
+    )
+    assert abs(result.x[0] - center) > 0.5 and not result.success
