@@ -195,15 +195,10 @@ def _solver(method: Any, limits: Constraints | None, n: int) -> Solver:
         return solver
     if only_bounds and solver in WITHIN_BOUNDS:
         return WITHIN_BOUNDS[solver]
-    kind = (
-        "bounds; expected 'l-bfgs', 'nelder-mead',"
-        if only_bounds
-        else "constraints; expected"
-    )
-    raise ValueError(
-        f"method {getattr(method, '__name__', method)!r} cannot honor {kind} 'sqp' or "
-        "'augmented-lagrangian'"
-    )
+    kind = "bounds" if only_bounds else "constraints"
+    able = "'l-bfgs', 'nelder-mead', " * only_bounds + "'sqp' or 'augmented-lagrangian'"
+    name = getattr(method, "__name__", method)
+    raise ValueError(f"method {name!r} cannot honor {kind}; expected {able}")
 
 
 def _keywords(given: dict[str, Any], options: Any) -> dict[str, Any]:

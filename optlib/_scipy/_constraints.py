@@ -72,14 +72,8 @@ def translate(constraints: Any, bounds: Any, x0: Vector) -> Translation:
     places: list[tuple[Any, ...]] = []
     for i, (name, constraint) in enumerate(_named(constraints)):
         fun, jac, low, high = _as_range(name, constraint, x0.size)
-        c = VectorFunction(
-            _numeric(name, fun),
-            np.clip(x0, lower, upper),
-            jac=jac,
-            lower=lower,
-            upper=upper,
-            name=name,
-        )
+        fun, start = _numeric(name, fun), np.clip(x0, lower, upper)
+        c = VectorFunction(fun, start, jac=jac, lower=lower, upper=upper, name=name)
         try:
             low, high = as_limits(low, high, c.m)
         except ValueError as error:
@@ -116,20 +110,16 @@ class _Stack:
     def functions(self) -> tuple[Function | None, Function | None]:
         """The values and the Jacobian, each None if there is nothing to give."""
         some_given = any(not c.by_differences for c, *_ in self.parts)
-        return (
-            self._values if self.parts else None,
-            self._jacobian if some_given else None,
-        )
+        jacobian = self._jacobian if some_given else None
+        return self._values if self.parts else None, jacobian
 
     def _values(self, x: Vector) -> Vector:
-        return np.concatenate(
-            [sign * (c(x)[rows] - limit) for c, rows, sign, limit in self.parts]
-        )
+        blocks = [sign * (c(x)[rows] - limit) for c, rows, sign, limit in self.parts]
+        return np.concatenate(blocks)
 
     def _jacobian(self, x: Vector) -> Matrix:
-        return np.concatenate(
-            [sign[:, None] * c.jacobian(x)[rows] for c, rows, sign, _ in self.parts]
-        )
+        blocks = [s[:, None] * c.jacobian(x)[rows] for c, rows, s, _ in self.parts]
+        return np.concatenate(blocks)
 
 
 def _numeric(name: str, fun: Function) -> Function:

@@ -157,9 +157,8 @@ def _differentiate(sweeps: Function, x: Vector) -> Matrix:
         warnings.warn(f"{message}, so it may be wrong here", RuntimeWarning, 4)
     D[~np.isfinite(y)] = np.nan
     if np.isnan(D).any():
-        message = (
-            f"autodiff found no finite slope for {run.singular or 'fun'} at this x"
-        )
+        culprit = run.singular or "fun"
+        message = f"autodiff found no finite slope for {culprit} at this x"
         if np.isfinite(y).all():
             raise ValueError(f"{message}. Rewrite fun, or use another point")
         warnings.warn(f"{message}, and fun is not finite", RuntimeWarning, 4)

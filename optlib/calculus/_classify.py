@@ -44,9 +44,7 @@ def leading_minors(A: Any) -> Vector:
     >>> leading_minors([[802, -400], [-400, 200]]).round(6)
     array([802., 400.])
     """
-    return np.array(
-        [np.linalg.det(corner) for corner in _corners(as_symmetric("A", A))]
-    )
+    return np.array([np.linalg.det(C) for C in _corners(as_symmetric("A", A))])
 
 
 def definiteness(
@@ -241,10 +239,8 @@ def _measure(
     lower, upper = f.lower, f.upper
     assert lower is not None and upper is not None
     at = derivatives_at(f, x)
-    g_error, measured = at.first_error, at.hessian(precise=True)
-    g, g_error, H, error = (
-        _finite_part(part, movable) for part in (at.first, g_error, *measured)
-    )
+    parts = at.first, at.first_error, *(measured := at.hessian(precise=True))
+    g, g_error, H, error = (_finite_part(part, movable) for part in parts)
 
     def change(z: Vector) -> Matrix:
         return np.abs(_finite_part(f.hessian(z), movable) - H)

@@ -59,9 +59,8 @@ HUGE = 2.0**500  # The square of a larger number may overflow.
 class Run(list[Any]):
     """One differentiation: its tape, how it breaks ties, and what it has met."""
 
-    tie = singular = (
-        ""  # A comparison of equals, and an operation with no finite slope.
-    )
+    # A comparison of equals, and an operation with no finite slope.
+    tie = singular = ""
 
     def __init__(self, side: int = 0, lean: int = 0, most: float = math.inf) -> None:
         # A tie goes as it would on one `side` of x, or by `lean` if it ties there too.

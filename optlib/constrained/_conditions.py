@@ -128,11 +128,18 @@ def check_kuhn_tucker(
     'No multipliers balance the gradients at x.'
     """
     given, tol = as_vector("x", x), as_positive("tol", tol)
-    f, con, found = _examine(fun, given, constraints, jac, hess, tol)
+
+    @np.errstate(all="ignore")
+    def examined(x: Vector) -> tuple[Objective, CountedConstraints, Verdict]:
+        problem, con = problem_at(fun, x, constraints, jac, hess)
+        found = examine(problem, con.start, Tolerances().unless(tol), final=True)
+        return problem.f, con, found
+
+    f, con, found = examined(given)
     x, snapped = con.start, np.where(np.abs(given) < tol / BELOW_TOL, 0.0, given)
     if not found.success and (snapped != given).any():
         with contextlib.suppress(ValueError):  # Zero may lie outside the domain.
-            second = _examine(fun, snapped, constraints, jac, hess, tol)[2]
+            second = examined(snapped)[2]
             if second.success or (second.stationary and not found.stationary):
                 found = second
     model, active = found.model, found.model.active
@@ -184,20 +191,6 @@ def problem_at(
         )
     con.rescale(f, x)
     return Problem(f, con, x, f(x), con.sizes), con
-
-
-@np.errstate(all="ignore")
-def _examine(
-    fun: Function,
-    x: Vector,
-    constraints: Constraints | None,
-    jac: Function | bool | None,
-    hess: Function | None,
-    tol: float,
-) -> tuple[Objective, CountedConstraints, Verdict]:
-    problem, con = problem_at(fun, x, constraints, jac, hess)
-    found = examine(problem, con.start, Tolerances().unless(tol), final=True)
-    return problem.f, con, found
 
 
 def _checked(given: Any, con: CountedConstraints) -> Multipliers:

@@ -145,10 +145,8 @@ class _Arc(Line):
 
     def point(self, a: float) -> Vector:
         """x(a), for an `a` at which the return succeeds."""
-        con, y = self._con, np.asarray(self._returned(a))
-        rounding = 16 * EPS * np.maximum(np.abs(y), np.abs(self.x))
-        y = np.where(y - con.lower <= rounding, con.lower, y)
-        return np.where(con.upper - y <= rounding, con.upper, y)
+        y = np.asarray(self._returned(a))
+        return self._con.snap(y, 16 * EPS * np.maximum(np.abs(y), np.abs(self.x)))
 
     def last_feasible(self, high: float) -> float:
         """Bisect for the step at which the arc leaves the feasible set."""

@@ -105,9 +105,8 @@ class KuhnTuckerJudge(SmoothJudge):
         if self._now.active is not None and stop.status is Status.UNBOUNDED:
             # Far out every violation looks small, so look for a feasible point here.
             return self._infeasible(self.first) or (self._now.point, stop)
-        if stop.status is not Status.STALLED or self._best.active is None:
-            return super().review(best, stop)
-        if self._is_feasible(self._best):
+        outside = self._best.active is not None and not self._is_feasible(self._best)
+        if not (outside and stop.status is Status.STALLED):
             return super().review(best, stop)
         stop = Stop(Status.STALLED, f"{Finding.INFEASIBLE.value} {stop.message}")
         for visit in (self._now, self._best):

@@ -66,10 +66,8 @@ def constrained_lstsq(A: Any, b: Any, S: ConvexSet, **options: Any) -> Result:
         try:
             for damping in dampings(A):  # Each pass fits a correction to x.
                 tall = np.vstack([A, damping * np.diag(column_sizes(A))])
-                left, around = (
-                    np.append(b - A @ x, 0 * x),
-                    S.image(np.eye(S.n), origin=x),
-                )
+                left = np.append(b - A @ x, 0 * x)
+                around = S.image(np.eye(S.n), origin=x)
                 yield (x := moved(x, projected_fit(tall, left, around)))
         except (ValueError, ArithmeticError) as failure:
             # The judge decides whether that is because the set is empty.

@@ -84,9 +84,8 @@ class Penalized:
             self.multipliers = self._unscaled(self._psi(self._arguments(x))[1])
         force = float(np.abs(self.multipliers) @ con.row_scale(x))
         slope = max(self._first_slope, unit_of_f(f, x, con.sizes.of_step(x)))
-        self._is_hopeless = (
-            force > MOST_FORCE * slope or self._unfinished > MAX_UNFINISHED
-        )
+        fighting = force > MOST_FORCE * slope
+        self._is_hopeless = fighting or self._unfinished > MAX_UNFINISHED
         return x
 
     def _arguments(self, x: Vector) -> Vector:

@@ -72,9 +72,8 @@ def _in_a_box(
 ) -> Run:
     box = CountedConstraints(constraints, as_vector("x0", x0), dense=False)
     f = box.objective(fun, jac, hess)
-    return smooth_run(
-        steps, SmoothJudge(f, box.start, tol, gtol=gtol, ftol=ftol, box=box)
-    )
+    judge = SmoothJudge(f, box.start, tol, gtol=gtol, ftol=ftol, box=box)
+    return smooth_run(steps, judge)
 
 
 @solves_with(two_loops, halving, projected_steps)
@@ -112,6 +111,5 @@ def projected_lbfgs(
 
     direction = two_loops if x.size < IN_PLACE_FROM else two_loops_in_place
     gamma = first_step(x, Arc(f, x, -f.gradient(x)).d)
-    yield from projected_steps(
-        f, x, f.lower, f.upper, gamma, memory, along_arc, direction
-    )
+    bounds = f.lower, f.upper
+    yield from projected_steps(f, x, *bounds, gamma, memory, along_arc, direction)

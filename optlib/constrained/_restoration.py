@@ -98,11 +98,7 @@ def _damped_step(
     values[has_slack] += slack
     linearized = np.hstack([J, np.eye(values.size)[:, has_slack]])
     A = np.vstack([linearized, damping * np.eye(x.size, x.size + slack.size)])
-    step = bounded_lstsq(
-        A,
-        np.concatenate([-values, np.zeros(x.size)]),
-        np.concatenate([(con.lower - x) / scale, -slack]),
-        np.concatenate([(con.upper - x) / scale, np.full(slack.size, np.inf)]),
-        con.dependence,
-    )
-    return scale * step[: x.size]
+    b = np.append(-values, np.zeros(x.size))
+    lower = np.append((con.lower - x) / scale, -slack)
+    upper = np.append((con.upper - x) / scale, np.full(slack.size, np.inf))
+    return scale * bounded_lstsq(A, b, lower, upper, con.dependence)[: x.size]

@@ -6,7 +6,15 @@ import numpy as np
 from scipy.linalg.lapack import dgeqp3
 
 from optlib.core import Status, Stop
-from optlib.core._arrays import Matrix, Vector, is_finite, largest, norm, row_lengths
+from optlib.core._arrays import (
+    Matrix,
+    Vector,
+    is_finite,
+    largest,
+    norm,
+    or_one,
+    row_lengths,
+)
 from optlib.core._constraints import CountedConstraints
 from optlib.core._kuhn_tucker import Linearization
 from optlib.programs._subproblem import solve_subproblem
@@ -45,9 +53,7 @@ class Subproblem:
         self._x_unit = x_unit = self._unit / root
         rows, values = at.jacobian * x_unit, at.values
         reach = row_lengths(rows)
-        self._row_scale = reach = np.where(
-            reach > 0, reach, np.abs(values) + (values == 0)
-        )
+        self._row_scale = reach = np.where(reach > 0, reach, or_one(np.abs(values)))
         self._P, self._q = B / root / root[:, None], at.gradient / root / self._unit
         self._rows, self._values = rows / reach[:, None], values / reach
         self._box = (at.lower - at.x) / x_unit, (at.upper - at.x) / x_unit
@@ -56,16 +62,8 @@ class Subproblem:
         """The step, or None if the linearized constraints contradict each other."""
         p, rows, values = self.con.h.m, self._rows, self._values
         kept = _independent(rows[:p], self.con.dependence)
-        found = solve_subproblem(
-            self._P,
-            self._q,
-            rows[p:],
-            -values[p:],
-            rows[kept],
-            -values[kept],
-            *self._box,
-            self._working,
-        )
+        limits = rows[p:], -values[p:], rows[kept], -values[kept], *self._box
+        found = solve_subproblem(self._P, self._q, *limits, self._working)
         if found.status is not Status.CONVERGED:
             return None
         z, y = found.x, np.concatenate([np.zeros(p), found.multipliers.ineq])
@@ -93,20 +91,15 @@ class Subproblem:
         P = np.diag(np.full(n + m, stiffness))
         P[:n, :n] = self._P
         slacks = -np.eye(m)
-        found = solve_subproblem(
-            P,
-            np.concatenate([self._q, price - stiffness * broken]),
-            np.block([[self._rows, slacks], [-self._rows[:p], slacks[:p]]]),
-            np.concatenate([-self._values, self._values[:p]]),
-            np.zeros((0, n + m)),
-            np.zeros(0),
-            np.concatenate([self._box[0], np.where(np.arange(m) < p, -np.inf, 0.0)]),
-            np.concatenate([self._box[1], np.full(m, np.inf)]),
-        )
+        q = np.append(self._q, price - stiffness * broken)
+        G = np.block([[self._rows, slacks], [-self._rows[:p], slacks[:p]]])
+        h = np.append(-self._values, self._values[:p])
+        lower = np.append(self._box[0], np.where(np.arange(m) < p, -np.inf, 0.0))
+        upper = np.append(self._box[1], np.full(m, np.inf))
+        found = solve_subproblem(P, q, G, h, G[:0], h[:0], lower, upper)
         if not (is_finite(found.x) and is_finite(found.multipliers.ineq)):
-            raise Stop(
-                Status.STALLED, "The QP has no usable step. Rescale the problem."
-            )
+            message = "The QP has no usable step. Rescale the problem."
+            raise Stop(Status.STALLED, message)
         y = found.multipliers.ineq[:m].copy()
         y[:p] -= found.multipliers.ineq[m:]
         prices = self._unscaled(np.full(m, price))

@@ -1,6 +1,6 @@
 """Linear dynamics, a quadratic cost and limits: a quadratic program."""
 
-import dataclasses
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -108,11 +108,8 @@ def bounded_control(
     G, h, q = np.vstack([-states, states])[h < np.inf], h[h < np.inf], np.zeros(len(P))
     if price is not None:  # Each row of G gets a slack variable, which is not negative.
         zeros = np.zeros(h.size)
-        P, E, G = (
-            np.pad(P, (0, h.size)),
-            np.pad(E, [(0, 0), (0, h.size)]),
-            np.hstack([G, -np.eye(h.size)]),
-        )
+        P, E = np.pad(P, (0, h.size)), np.pad(E, [(0, 0), (0, h.size)])
+        G = np.hstack([G, -np.eye(h.size)])
         q = np.append(q, zeros + as_positive("price", price))
         lb, ub = np.append(lb, zeros), np.append(ub, zeros + np.inf)
     method = choose("method", method, ["active-set", "interior-point"])
@@ -133,9 +130,8 @@ def bounded_control(
     modes = modes[:, abs(rates) > MAX_UNSEEN_GROWTH ** (1 / N)]
     unseen = (abs(eyes @ modes) <= 1e-10 * abs(eyes) @ abs(modes)).all(axis=0).any()
     if result.success and target is None and unseen:
-        result = dataclasses.replace(
-            result, bound=None, status=Status.STALLED, message=PlanJudge.exhausted
-        )
+        message = PlanJudge.exhausted
+        return replace(result, bound=None, status=Status.STALLED, message=message)
     return result
 
 
@@ -151,7 +147,7 @@ def _by_sweeps(p: LinearQuadratic, N: int, rows: int) -> Result:
     y = Multipliers(eq=g[:0], ineq=np.zeros(rows), lower=g.clip(0), upper=(-g).clip(0))
     exact = dict.fromkeys(["feasibility", "complementarity", "sign"], 0.0)
     check = KuhnTucker(stationarity=plan.optimality, error=judge.error, **exact)
-    return dataclasses.replace(plan, multipliers=y, kuhn_tucker=check, bound=plan.fun)
+    return replace(plan, multipliers=y, kuhn_tucker=check, bound=plan.fun)
 
 
 def _in_terms_of_inputs(qp: Result, p: LinearQuadratic, N: int) -> Result:
@@ -161,16 +157,12 @@ def _in_terms_of_inputs(qp: Result, p: LinearQuadratic, N: int) -> Result:
     states = np.vstack([x0, qp.x[N * m : N * (m + len(A))].reshape(N, -1)])
     details = {"inputs": u.reshape(N, m).copy(), "states": states}
     multipliers = None
-    if qp.success and qp.multipliers is not None:
-        dynamics, target = np.split(qp.multipliers.eq, [N * len(A)])
+    if qp.success and (y := qp.multipliers) is not None:
+        dynamics, target = np.split(y.eq, [N * len(A)])
         later = dynamics.reshape(N, -1)
         details["costates"] = np.vstack([Q @ x0 + later[0] @ A, later])
-        multipliers = Multipliers(
-            eq=target,
-            ineq=qp.multipliers.ineq,
-            lower=qp.multipliers.lower[: N * m],
-            upper=qp.multipliers.upper[: N * m],
-        )
+        lower, upper = y.lower[: N * m], y.upper[: N * m]
+        multipliers = replace(y, eq=target, lower=lower, upper=upper)
     message = qp.message
     if qp.status is Status.INFEASIBLE:
         message = (
@@ -179,7 +171,7 @@ def _in_terms_of_inputs(qp: Result, p: LinearQuadratic, N: int) -> Result:
         )
     elif not qp.success:
         message = "No plan was certified. If the states run away, shorten the horizon."
-    return dataclasses.replace(
+    return replace(
         qp,
         x=u.copy(),
         fun=qp.fun + first,

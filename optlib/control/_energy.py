@@ -110,10 +110,8 @@ class _ArrivalJudge(Judge):
         terms = abs(x[:-1]) @ abs(A.T) + abs(inputs) @ abs(B.T)
         doubt = EPS * np.sum(abs(simulate(A.T, B, y.eq, 0 * inputs)[-2::-1]) * terms)
         firm = check.error <= 100 * TOL and doubt <= DOUBT * (u @ u + EPS * size**2)
-        arrives = (
-            relative_miss(miss, terms.clip(max=100 * (ends + size * units))) <= TOL
-        )
-        self.solved, self.x = arrives and firm, x
+        off = relative_miss(miss, terms.clip(max=100 * (ends + size * units)))
+        self.solved, self.x = off <= TOL and firm, x
         self.fields = {"multipliers": y, "kuhn_tucker": check}
         self.details = {"inputs": inputs, "states": x}
 

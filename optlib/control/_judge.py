@@ -37,9 +37,8 @@ class PlanJudge(Judge):
         costates, slopes, pull, noise = p.adjoint(x, u, K)
         steps = np.einsum("kij,klj,kl->ki", W, W, slopes)  # Newton's, for each u_k.
         steps += ~free * (pull + noise).clip(0) / p.R.diagonal()
-        sizes = abs(u) + np.einsum("kij,kj->ki", abs(K), abs(x[:-1])).clip(
-            max=p.high - p.low
-        )
+        feedback = np.einsum("kij,kj->ki", abs(K), abs(x[:-1]))
+        sizes = abs(u) + feedback.clip(max=p.high - p.low)
         point.fun, self.held_slopes = p.cost(x, u), slopes * ~free
         point.optimality = largest(pull.clip(0))
         # What the steps would gain, and what rounding in each piece may have changed.

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from optlib.core._arrays import EPS, Matrix, Vector, or_one
+from optlib.core._arrays import EPS, Matrix, Vector, balanced_eigh
 from optlib.core._checks import (
     as_limits,
     as_matrix,
@@ -85,9 +85,8 @@ class LinearQuadratic(NamedTuple):
 
 def square_root(W: Matrix) -> Matrix:
     """An S with SᵀS = W. An eigenvalue that is only rounding counts as zero."""
-    scale = np.sqrt(W.diagonal().clip(0))
-    values, vectors = np.linalg.eigh(W / or_one(scale) / or_one(scale)[:, None])
-    return (vectors * np.sqrt(values * (values > 4 * len(W) * EPS))).T * scale
+    values, V = balanced_eigh(W)
+    return (V * np.sqrt(values * (values > 4 * len(W) * EPS))).T
 
 
 def as_system(
@@ -117,10 +116,7 @@ def _as_weight(name: str, value: Any, size: int, *, definite: bool = False) -> M
     W = as_symmetric(name, value, 1 if np.isscalar(value) else size)
     if np.isscalar(value):
         W = W * np.eye(size)
-    scale = np.sqrt(np.abs(W.diagonal()))
-    scale[scale == 0] = scale.max() or 1.0
-    least = np.linalg.eigvalsh(W / scale / scale[:, None])[0]
-    if least < (1e-13 if definite else -1e-10):
+    if balanced_eigh(W)[0][0] < (1e-13 if definite else -1e-10):
         raise not_definite(name, W, "definite" if definite else "semidefinite")
     return W
 

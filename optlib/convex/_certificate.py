@@ -48,16 +48,9 @@ class Model:
         G, room = np.column_stack([self.slopes[rows], -lift]), lift * level - heights
         # The LP takes its units from the data, so rounding must not pose as a length.
         room[np.abs(room) <= self.rounding[rows]] = 0.0
-        lp = solve_subproblem(
-            None,
-            np.eye(G.shape[1])[-1],
-            G,
-            room,
-            G[:0],
-            lift[:0],
-            np.append(box[0] - self.x, -np.inf),
-            np.append(box[1] - self.x, np.inf),
-        )
+        lower = np.append(box[0] - self.x, -np.inf)
+        upper, cost = np.append(box[1] - self.x, np.inf), np.eye(G.shape[1])[-1]
+        lp = solve_subproblem(None, cost, G, room, G[:0], lift[:0], lower, upper)
         weights = np.zeros(self.lift.size)
         weights[rows] = np.maximum(lp.multipliers.ineq, 0.0)
         # Nearly parallel cuts can stall the LP a rounding short of its own standard.
@@ -96,9 +89,8 @@ class Probes:
         moves = PROBE * oracle.size(x) * np.vstack([np.eye(x.size), mixed])
         self.points = oracle.con.clip(np.vstack([x, x + moves, x - moves]))
         # The last column is f, so that the source of a cut is its column.
-        self.values = np.array(
-            [[*oracle.values(z), oracle.f.sample(z)] for z in self.points]
-        )
+        rows = [[*oracle.values(z), oracle.f.sample(z)] for z in self.points]
+        self.values = np.array(rows)
         change = np.abs(self.values[:, -1] - self.values[0, -1])
         #: How much f changes when x changes by its own size.
         self.unit = float(change[np.isfinite(change)].max(initial=0.0)) / PROBE

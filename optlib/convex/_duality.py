@@ -19,7 +19,7 @@ from optlib.core import (
     Status,
     Stop,
 )
-from optlib.core._arrays import Matrix, Vector, largest, or_one
+from optlib.core._arrays import Matrix, Vector, balanced_eigh, largest, or_one
 from optlib.core._checks import as_positive, as_vector
 from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._counted import Function
@@ -215,12 +215,9 @@ class DualFunction(_OptimalValue):
         free = np.minimum(x - con.lower, con.upper - x) > 1e-9 * size
         free &= H.diagonal() * size > 1e-5 * terms  # Less may be noise.
         if free.any() and np.isfinite(H).all():
-            block, root = np.ix_(free, free), np.sqrt(H.diagonal()[free])
-            units = np.outer(root, root)
-            scaled = (H + H.T)[block] / (2 * units)
-            values, vectors = np.linalg.eigh(scaled)
-            kept = values > 1e-10
-            inverse[block] = vectors[:, kept] / values[kept] @ vectors.T[kept] / units
+            values, V = balanced_eigh((H + H.T)[block := np.ix_(free, free)] / 2)
+            V = V[:, kept := values > 1e-10] / H.diagonal()[free, None]
+            inverse[block] = V / values[kept] @ V.T
         return inverse
 
 
@@ -368,9 +365,8 @@ class DualJudge(Judge):
             return None
         self._searched = True
         found = sqp(lambda x: 0.0, x, self.constraints, jac=np.zeros_like)
-        if found.status is Status.INFEASIBLE:
-            return Stop(Status.INFEASIBLE, found.message)
-        return None
+        empty = found.status is Status.INFEASIBLE
+        return Stop(Status.INFEASIBLE, found.message) if empty else None
 
     def _check(self, point: Iterate) -> tuple[Multipliers, KuhnTucker]:
         con, x, nu = self.con, point.x, point.notes["multipliers"]

@@ -44,6 +44,17 @@ def is_definite(G: Matrix) -> bool:
     return not failed and all(R.diagonal() ** 2 > 10 * len(G) * EPS * G.diagonal())
 
 
+def balanced_eigh(W: Matrix) -> tuple[Vector, Matrix]:
+    """W = V diag(values) Vᵀ, where the values are those of W with a unit diagonal.
+
+    So the units of the variables do not decide which of them are only rounding.
+    """
+    size = np.sqrt(np.abs(W.diagonal()))
+    divisor = np.where(size > 0, size, size.max() or 1.0)
+    values, vectors = np.linalg.eigh(W / divisor / divisor[:, None])
+    return values, size[:, None] * vectors
+
+
 def svd(A: Matrix) -> tuple[Matrix, Vector, Matrix]:
     """U, s and Vᵀ of the thin singular value decomposition."""
     try:

@@ -243,10 +243,8 @@ def as_derivative(name: str, given: Any, args: Any = ()) -> Any:
 def not_definite(name: str, matrix: Matrix, kind: str = "definite") -> ValueError:
     """The error for a matrix that should be positive definite, or semidefinite."""
     least = np.linalg.eigvalsh(matrix)[0]
-    message = (
-        f"{name} has the eigenvalue {least:.3g}; expected a positive {kind} matrix"
-    )
-    return ValueError(message)
+    wanted = f"a positive {kind} matrix"
+    return ValueError(f"{name} has the eigenvalue {least:.3g}; expected {wanted}")
 
 
 def check_callable(name: str, value: Any) -> None:

@@ -179,6 +179,11 @@ class CountedConstraints:
         """The nearest point inside the bounds."""
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
+    def snap(self, x: Vector, rounding: Vector) -> Vector:
+        """x, put exactly on each bound that it has reached but for `rounding`."""
+        x = np.where(x - self.lower <= rounding, self.lower, x)
+        return np.where(self.upper - x <= rounding, self.upper, x)
+
     def blocks(self, x: Vector, g: Vector, within: Vector | float = 0.0) -> Vector:
         """Marks each variable that a bound, `within` that distance, keeps from −g."""
         return np.where(g > 0, x - self.lower, self.upper - x) <= within
@@ -197,10 +202,7 @@ class CountedConstraints:
 
     def restated(self, *, units: Any = 1.0, levels: Any = 0.0) -> Constraints:
         """The constraints h = levels and g ≤ levels, in the variables x / units."""
-        parts: dict[str, Any] = {
-            "lower": self.lower / units,
-            "upper": self.upper / units,
-        }
+        parts: dict[str, Any] = {side: b / units for side, b in self._box.items()}
         shifts = np.split(levels + np.zeros(self.m), [self.h.m])
         for name, c, shift in zip("hg", (self.h, self.g), shifts, strict=True):
             if c.m:

@@ -108,12 +108,8 @@ class Counted(ABC):
     def _begin_run(self, *, thrifty: bool) -> None:
         """Forget all differences, and allow or forbid the cheaper kinds."""
         if self.by_differences:
-            self._differencer = Differencer(
-                self.sample,
-                self._box,
-                thrifty=thrifty,
-                step=self._step if thrifty else None,
-            )
+            step = self._step if thrifty else None
+            self._differencer = Differencer(self.sample, self._box, thrifty, step)
             for known in self._recent:
                 known.derivative = None
 

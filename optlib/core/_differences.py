@@ -14,6 +14,7 @@ import numpy as np
 
 from optlib.core._arrays import EPS, Vector, generic_direction, is_finite, largest, norm
 
+Sampler: TypeAlias = Callable[[Vector], Any]
 Limits: TypeAlias = tuple[Vector | None, Vector | None]
 
 # Each relative step balances its formula's error, h, h² or h⁴, against EPS / h.
@@ -67,7 +68,7 @@ class Axis:
     """`fun`, which equals `value` at x, as variable i moves between its limits."""
 
     def __init__(
-        self, fun: Callable[[Vector], Any], x: Vector, value: Any, i: int, box: Limits
+        self, fun: Sampler, x: Vector, value: Any, i: int, box: Limits
     ) -> None:
         self.fun, self.x, self.value, self.i = fun, x, value, i
         self.below = math.inf if box[0] is None else float(x[i] - box[0][i])
@@ -106,30 +107,20 @@ class Axis:
         """One more value, and the curvature that was measured close by."""
         if not -self.below < min(nearby.steps) <= max(nearby.steps) < self.above:
             return self.three_points(nearby.step)
-        (a, da), b, curvature = (
-            self.change(nearby.steps[0]),
-            nearby.steps[1],
-            nearby.curvature,
-        )
-        slope = da / a - curvature * a / 2
-        return Difference(
-            slope, curvature, (a, b), (da, (slope + curvature * b / 2) * b)
-        )
+        (a, da), b = self.change(nearby.steps[0]), nearby.steps[1]
+        slope = da / a - nearby.curvature * a / 2
+        db = (slope + nearby.curvature * b / 2) * b
+        return Difference(slope, nearby.curvature, (a, b), (da, db))
 
     def central(self, size: float) -> Difference:
         """Three points, at a step that suits a variable of this size."""
         if size < SMALL:
             # The step that suits a zero is safe. The short one may do as well.
-            long, short = (
-                self.extrapolated(RELATIVE_STEP),
-                self.three_points(RELATIVE_STEP * size),
-            )
+            long = self.extrapolated(RELATIVE_STEP)
+            short = self.three_points(RELATIVE_STEP * size)
             terms = _norm(long.slope) + _norm(long.curvature) * size
-            return (
-                short
-                if _norm(short.slope - long.slope) < FORWARD_STEP * terms
-                else long
-            )
+            agree = _norm(short.slope - long.slope) < FORWARD_STEP * terms
+            return short if agree else long
         entry = abs(float(self.x[self.i]))
         found = self.three_points(h := RELATIVE_STEP * size)
         rounding = LOST_IN_ROUNDING * np.abs(self.value)
@@ -159,9 +150,8 @@ class Axis:
         for factor in (1 / STRIDE, STRIDE):
             last, step = first, h
             for _ in range(MOST_STRIDES):
-                if best.error <= GOOD_ENOUGH or (
-                    factor < 1 and not np.any(last.changes)
-                ):
+                too_short = factor < 1 and not np.any(last.changes)
+                if best.error <= GOOD_ENOUGH or too_short:
                     break
                 step *= factor
                 last, before = self._five_points(min(step, longest)), last
@@ -169,9 +159,8 @@ class Axis:
                     best = last
                 elif best.error < USELESS:
                     break
-                if factor > 1 and (
-                    last.step < step / 2 or last.error > before.error / 2
-                ):
+                in_vain = last.step < step / 2 or last.error > before.error / 2
+                if factor > 1 and in_vain:
                     break  # A longer step cures only rounding.
             if best is not first:
                 break
@@ -194,11 +183,7 @@ class Axis:
 
 
 def differentiate(
-    fun: Callable[[Vector], Any],
-    x: Vector,
-    value: Any,
-    size: Vector,
-    box: Limits = (None, None),
+    fun: Sampler, x: Vector, value: Any, size: Vector, box: Limits = (None, None)
 ) -> list[Difference]:
     """Central differences of `fun` at x, for variables of at least this `size`."""
     sizes = np.maximum(np.abs(x), size).tolist()
@@ -221,9 +206,7 @@ _NODES = np.array([0.37, 1.0, 1.61, 2.93])
 _MISFIT = np.linalg.svd(np.array([_NODES, _NODES**2]))[2][2:]
 
 
-def measure_noise(
-    fun: Callable[[Vector], Any], x: Vector, value: Any, d: Vector
-) -> Any:
+def measure_noise(fun: Sampler, x: Vector, value: Any, d: Vector) -> Any:
     """The noise in each entry of `fun`, from four values along a very short move d.
 
     It can be far above rounding, as when terms cancel or come from an ODE solver.
@@ -250,6 +233,10 @@ def _norm(values: Any) -> float:
     return norm(np.atleast_1d(values))
 
 
+def _forward(axes: list[Axis], steps: Vector) -> Vector:
+    return np.array([axis.forward(steps[axis.i]) for axis in axes]).T.copy()
+
+
 class Step(NamedTuple):
     """Given as `jac`, it asks that a method begin with these forward differences."""
 
@@ -265,12 +252,7 @@ class Differencer:
     """
 
     def __init__(
-        self,
-        fun: Callable[[Vector], Any],
-        box: Limits,
-        *,
-        thrifty: bool,
-        step: Step | None = None,
+        self, fun: Sampler, box: Limits, thrifty: bool, step: Step | None = None
     ) -> None:
         self.fun, self.box, self.thrifty, self._step = fun, box, thrifty, step
         self._center: Vector | None = None  # Of the last central differences.
@@ -283,7 +265,7 @@ class Differencer:
         """The gradient or the Jacobian at x, where the function equals `value`."""
         axes = [Axis(self.fun, x, value, i, self.box) for i in range(x.size)]
         if self._step:
-            return np.array([a.forward(self._step.lengths[a.i]) for a in axes]).T.copy()
+            return _forward(axes, self._step.lengths)
         last, derivative = self._steep_at, None
         if self._is_nearby(x):
             usual = np.isclose(self._stretch, 1, atol=UNADAPTED)
@@ -293,18 +275,11 @@ class Differencer:
             ]
             derivative = self._keep(x, columns)
         elif last is not None and largest((x - last) / size) > FAR_FROM_SOLUTION:
-            steps = FORWARD_STEP * size * self._stretch
-            derivative = np.array(
-                [axis.forward(steps[axis.i]) for axis in axes]
-            ).T.copy()
+            derivative = _forward(axes, FORWARD_STEP * size * self._stretch)
         if derivative is None or not is_finite(derivative):
-            derivative = self._keep(
-                x, differentiate(self.fun, x, value, size, self.box)
-            )
-            self._center, self._stretch = (
-                x.copy(),
-                self._steps() / (RELATIVE_STEP * size),
-            )
+            columns = differentiate(self.fun, x, value, size, self.box)
+            derivative, self._center = self._keep(x, columns), x.copy()
+            self._stretch = self._steps() / (RELATIVE_STEP * size)
         if self.thrifty:
             terms = largest(value) + largest(curvatures(self._columns) * size**2)
             steep = largest(derivative * size) > FAR_FROM_SOLUTION * terms

@@ -5,7 +5,6 @@ or from second differences of values. No measurement changes what a method will 
 """
 
 import itertools
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -19,6 +18,7 @@ from optlib.core._differences import (
     SMALL,
     Axis,
     Difference,
+    Sampler,
     beside,
     curvatures,
     measure_noise,
@@ -68,9 +68,8 @@ class Derivatives:
             self.columns = columns or function._central_differences(x, size)
             self.first = slopes(self.columns)
             self.steps = np.array([column.step for column in self.columns])
-            self.size = (
-                np.where(size < SMALL, self.steps / RELATIVE_STEP, size) + 1e-300
-            )
+            implied = self.steps / RELATIVE_STEP
+            self.size = np.where(size < SMALL, implied, size) + 1e-300
         else:
             self.first, self.steps = function._derivative(x), FORWARD_STEP * size
 
@@ -168,9 +167,7 @@ class Derivatives:
         H, lengths, share = np.zeros((n, n)), np.full(n, np.inf), np.zeros(n)
         sides: dict[int, list[tuple[float, float]]] = {}
         for i in used:
-            found, share[i] = self._second_difference(
-                change, i, weights, noise, precise
-            )
+            found, share[i] = self._parabola(change, i, weights, noise, precise)
             H[i, i], lengths[i] = found.curvature, found.step
             self.steps[i] = found.step
             sides[i] = list(zip(found.steps, found.changes, strict=True))[: 1 + precise]
@@ -184,19 +181,13 @@ class Derivatives:
             H[i, j] = H[j, i] = sum(estimates) / len(estimates)
         return H, 2 * noise / np.outer(lengths, lengths), share
 
-    def _second_difference(
-        self,
-        change: Callable[[Vector], float],
-        i: int,
-        weights: Any,
-        noise: float,
-        precise: bool,
+    def _parabola(
+        self, change: Sampler, i: int, weights: Any, noise: float, precise: bool
     ) -> tuple[Difference, float]:
         """Variable i's parabola, from a longer step if noise calls for one."""
         column = self.columns[i]
-        slope, curvature, *changes = (
-            np.dot(weights, part) for part in (*column[:2], *column.changes)
-        )
+        parts = column.slope, column.curvature, *column.changes
+        slope, curvature, *changes = (np.dot(weights, part) for part in parts)
         found = Difference(slope, curvature, column.steps, (changes[0], changes[1]))
         size = min(max(self.size[i], column.step), column.step / RELATIVE_STEP)
         terms = (abs(slope) + abs(curvature) * size) * size

@@ -36,10 +36,8 @@ def solver(set_up: Callable[..., Run], steps: Steps | None = None) -> Solver:
     with that generator's own options bound, and the solver is named for `steps`.
     A name that nobody knows is refused with the nearest valid one.
     """
-    named, shared = (
-        steps or set_up,
-        [*inspect.signature(set_up).parameters.values()][bool(steps) :],
-    )
+    named = steps or set_up
+    shared = [*inspect.signature(set_up).parameters.values()][bool(steps) :]
     own, driver = _keywords(steps) if steps else {}, _keywords(drive)
     if not steps:
         del driver["max_restarts"]
@@ -158,17 +156,15 @@ def smooth_run(steps: Steps, judge: SmoothJudge) -> Run:
         if not restarts or units.max() <= ALIKE * units.min():
             return beginning_at(x, steps(f, x.copy()))
         scaled = steps(Rescaled(f, units), x / units)
-        return beginning_at(
-            x, (Iterate(units * _point(y), **getattr(y, "notes", {})) for y in scaled)
-        )
+        points = (Iterate(units * _point(y), **getattr(y, "notes", {})) for y in scaled)
+        return beginning_at(x, points)
 
     f._begin_run(thrifty=True)
     iterates = beginning_at(x, steps(f, x.copy()))
     # Where f is not finite, the judge ends the run before the method has to cope.
     hopeless = (z for z in [x] if not math.isfinite(f(z)))
-    return Run(
-        chain(hopeless, iterates), judge, default_maxiter(x.size), restart, restarts
-    )
+    limit = default_maxiter(x.size)
+    return Run(chain(hopeless, iterates), judge, limit, restart, restarts)
 
 
 def with_restarts(steps: Steps) -> Steps:

@@ -120,10 +120,8 @@ class Objective(Counted):
         if basis is None:
             self._differencer.end_thrift()
             return Derivatives(self, x, size).hessian(precise=True).value
-        g, steps = (
-            self.gradient(x),
-            RELATIVE_STEP / np.linalg.norm(basis.T / size, axis=1),
-        )
+        g = self.gradient(x)
+        steps = RELATIVE_STEP / np.linalg.norm(basis.T / size, axis=1)
         H = np.array([self.gradient(x + d) - g for d in (steps * basis).T]) @ basis
         return (H.T / steps + H / steps[:, None]) / 2
 
@@ -260,10 +258,8 @@ class Line:
     def __init__(self, f: Objective, x: Vector, d: Vector) -> None:
         self.f, self.x, self.d = f, x, d
         self.value0, g = f._value_and_gradient(x)
-        if len(d) != f.n:
-            raise ValueError(
-                f"the direction has length {len(d)}; expected length {f.n}"
-            )
+        if (n := len(d)) != f.n:
+            raise ValueError(f"the direction has length {n}; expected length {f.n}")
         self.slope0 = ddot(g, d)
         self._a = math.nan
 

@@ -163,9 +163,8 @@ def _data(x: Any, y: Any, sigma: Any, check: bool, nan_policy: Any) -> tuple[Any
         check_finite("ydata", y)
         check_finite("xdata", numbers if check else y)
     except ValueError as error:
-        raise ValueError(
-            f"{error}. nan_policy='omit' drops points with a NaN"
-        ) from None
+        advice = "nan_policy='omit' drops points with a NaN"
+        raise ValueError(f"{error}. {advice}") from None
     return x, y, sigma
 
 
@@ -206,9 +205,8 @@ def _idle(fit: Result) -> Vector:
     J = fit.details.get("jacobian", np.full((1, fit.x.size), np.nan))
     effect = np.abs(J).max(axis=0) * np.maximum(np.abs(fit.x), 1.0)
     # A parameter that presses on a bound has an effect, however small its unit is.
-    return (effect <= NO_EFFECT * norm(fit.details["residuals"])) & (
-        fit["active_mask"] == 0
-    )
+    free = fit["active_mask"] == 0
+    return free & (effect <= NO_EFFECT * norm(fit.details["residuals"]))
 
 
 def _no_fit(names: list[str], unmoved: Result, fit: Result) -> RuntimeError:

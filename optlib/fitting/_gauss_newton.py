@@ -9,7 +9,7 @@ import numpy as np
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Vector, norm
 from optlib.core._checks import as_lengths, as_positive, as_vector
-from optlib.core._constraints import Constraints, CountedConstraints, as_box
+from optlib.core._constraints import Constraints, as_box
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Run
 from optlib.core._method import (
@@ -212,15 +212,8 @@ def levenberg_marquardt(
                 radius = max(radius, 2 * length)
             elif not ratio > 0.25:
                 radius = length / (2 if ratio > 0 else 4)
-        x = landing(r.box, x + p, p) if r.box else x + p
+        x = r.box.snap(x + p, 4 * EPS * (abs(x + p) + abs(p))) if r.box else x + p
         yield Iterate(x, damping=delta)
-
-
-def landing(box: CountedConstraints, x: Vector, p: Vector) -> Vector:
-    """x, put exactly on each bound that the step p has reached but for rounding."""
-    rounding = 4 * EPS * (np.abs(x) + np.abs(p))
-    x = np.where(x - box.lower <= rounding, box.lower, x)
-    return np.where(box.upper - x <= rounding, box.upper, x)
 
 
 def first_region(model: LinearModel) -> tuple[Vector, float]:

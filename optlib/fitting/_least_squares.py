@@ -143,10 +143,8 @@ def least_squares(
         check_callable(name, function)
         return lambda x: function(x, *extra, **(kwargs or {}))
 
-    given = as_derivative("jac", jac)
-    fit = RobustFit(
-        plain := bind("fun", fun), given and bind("jac", given), loss, f_scale
-    )
+    given, plain = as_derivative("jac", jac), bind("fun", fun)
+    fit = RobustFit(plain, given and bind("jac", given), loss, f_scale)
     lower, upper = as_sides(bounds, as_vector("x0", x0).size)
     if chosen is not levenberg_marquardt and np.isfinite([lower, upper]).any():
         raise ValueError(f"method {method!r} cannot honor bounds; expected 'lm'")
@@ -160,15 +158,9 @@ def least_squares(
         steps = partial(steps, x_scale=x_scale)
     tangent = None if fit.fun is plain else fit.tangent
     run = set_up(steps, fit.fun, x0, fit.jac, Goal(**goal), limits, tangent)
-    result = drive(
-        run,
-        chosen.__name__,
-        maxiter=maxiter,
-        max_restarts=max_restarts,
-        history=history,
-        callback=told_the_value(callback, fit.cost),
-    )
-    result = fit.restated(result)
+    options: Any = {"maxiter": maxiter, "max_restarts": max_restarts}
+    options |= {"history": history, "callback": told_the_value(callback, fit.cost)}
+    result = fit.restated(drive(run, chosen.__name__, **options))
     if verbose:
         print(result)
     return result

@@ -214,11 +214,8 @@ class Residuals:
             what = "without a Jacobian, the length of x0"
             check_size(what, x0.size, MAX_WITHOUT_JACOBIAN, "pass jac")
         self.box, self._tangent = box, tangent
-        self.function: VectorFunction = (
-            box.vector_function("fun", fun, jac)
-            if box
-            else VectorFunction(fun, x0, jac=jac)
-        )
+        inside = box and box.vector_function("fun", fun, jac)
+        self.function: VectorFunction = inside or VectorFunction(fun, x0, jac=jac)
         check_dense("the Jacobian", self.function.m, x0.size)
         self._jacobian = None if jac is None else self.function.jacobian
         self._models: deque[LinearModel] = deque(maxlen=2)

@@ -3,7 +3,7 @@
 With z = (r/C)², the cost ½C²ρ(z) is half the square of r √(ρ(z)/z).
 """
 
-import dataclasses
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ def _huber(z: Vector) -> list[Vector]:
 
 
 #: Each gives ρ(z), ρ′(z) and ρ″(z).
-LOSSES: dict[str, Function | None] = {
+LOSSES: dict[str, Any] = {
     "linear": None,
     "soft_l1": _soft_l1,
     "huber": _huber,
@@ -38,9 +38,7 @@ class RobustFit:
     """`fun` and `jac` are those of the problem that a method solves."""
 
     def __init__(self, fun: Function, jac: Any, loss: Any, scale: float) -> None:
-        self._loss: Any = (
-            loss if callable(loss) else LOSSES[choose("loss", loss, LOSSES)]
-        )
+        self._loss = loss if callable(loss) else LOSSES[choose("loss", loss, LOSSES)]
         self._fun, self._jac, self._scale = fun, jac, as_positive("f_scale", scale)
         self.fun = self._residuals if self._loss else fun
         self.jac = self._jacobian if self._loss and jac else jac
@@ -72,27 +70,21 @@ class RobustFit:
             if "jacobian" in details:
                 weights = np.sqrt(np.maximum(curvature, EPS)) / slope
                 details["jacobian"] = details["jacobian"] * weights[:, None]
-        return dataclasses.replace(
-            result, nfev=result.nfev + self._calls, details=details
-        )
+        return replace(result, nfev=result.nfev + self._calls, details=details)
 
     def _residuals(self, x: Vector) -> Vector:
         return self._weights(x)[1]
 
     def _jacobian(self, x: Vector) -> Matrix:
         self._calls += 1
-        slope = self._weights(x)[2]
-        J = as_matrix(
-            "the Jacobian of fun", self._jac(x), slope.size, x.size, finite=False
-        )
+        slope, J = self._weights(x)[2], self._jac(x)
+        J = as_matrix("the Jacobian of fun", J, slope.size, x.size, finite=False)
         return slope[:, None] * J
 
     def _weights(self, x: Vector) -> tuple[Vector, ...]:
         """r, the new residuals, their slopes in r, and the cost's curvatures in r."""
         r = as_vector("fun(x)", self._fun(x.copy()), finite=False)
-        z = (r / self._scale) ** 2
-        rho, first, second = as_matrix(
-            "loss(z)", self._loss(z), 3, r.size, finite=False
-        )
+        rows = self._loss(z := (r / self._scale) ** 2)
+        rho, first, second = as_matrix("loss(z)", rows, 3, r.size, finite=False)
         factor = np.sqrt(np.where(z > EPS, rho / z, first))
         return r, factor * r, first / factor, first + 2 * z * second

@@ -122,12 +122,12 @@ def uncertainty(result: Result, *, sigma: float | None = None) -> Uncertainty:
     C[free], C[:, free] = np.nan, np.nan
     C[held], C[:, held] = 0.0, 0.0
     widths = np.sqrt(C.diagonal())
+    spans = np.where(held, np.nan, widths)
     return Uncertainty(
         x=result.x.copy(),
         standard_errors=np.where(free, np.inf, spread * widths),
         covariance=spread**2 * C,
-        correlation=C
-        / np.where(held | held[:, None], np.nan, widths * widths[:, None]),
+        correlation=C / np.outer(spans, spans),
         sigma=spread,
         rank=rank,
         singular_values=svd((model.J / model.scale)[:, ~held])[1],

@@ -150,9 +150,8 @@ def linear_cg(
         method = linear_cg_steps if b.size < IN_PLACE_FROM else linear_cg_in_place
         yield from method(times_Q, b, x, every)
         if not is_finite(times_Q(b)):
-            raise Stop(
-                Status.NON_FINITE, "The product Q v is NaN or infinite. Check Q."
-            )
+            message = "The product Q v is NaN or infinite. Check Q."
+            raise Stop(Status.NON_FINITE, message)
 
     return Run(steps(), judge, max(10 * b.size, 1000))
 

@@ -61,10 +61,8 @@ class LinearJudge(Judge):
             message = "The iteration diverges on this matrix. Use optlib.lstsq."
             return Stop(Status.STALLED, message)
         if self._failed_checks > 10:
-            return Stop(
-                Status.STALLED,
-                "Rounding keeps the true residual above tol. Raise tol, or rescale A.",
-            )
+            cause = "Rounding keeps the true residual above tol."
+            return Stop(Status.STALLED, f"{cause} Raise tol, or rescale A.")
         return None
 
     def report(self, point: Iterate, stop: Stop) -> dict[str, Any]:

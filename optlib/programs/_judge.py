@@ -45,10 +45,8 @@ Points: TypeAlias = Iterator[Point]
 
 def judged(scaled: Scaled, points: Points, maxiter: int | None = None) -> Run:
     """The run that follows a method to its end, and judges its last point."""
-    judge = _ProgramJudge(scaled)
-    return Run(
-        map(judge.iterate, points), judge, maxiter or pivot_limit(scaled.program)
-    )
+    judge, limit = _ProgramJudge(scaled), maxiter or pivot_limit(scaled.program)
+    return Run(map(judge.iterate, points), judge, limit)
 
 
 def as_points(p: Program, iterates: Iterator[Iterate]) -> Points:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf
 
 from optlib.core import Multipliers
-from optlib.core._arrays import EPS, Matrix, Vector
+from optlib.core._arrays import EPS, Matrix, Vector, or_one
 from optlib.core._checks import (
     as_bounds,
     as_limits,
@@ -116,9 +116,7 @@ class Program:
     def dense(self) -> tuple[Matrix, Vector, Matrix, Vector, Matrix, Vector]:
         """P, q, G, h, A and b as a textbook has them, with the bounds as rows."""
         P = np.zeros((self.q.size,) * 2) if self.P is None else self.P
-        G, A = (
-            self.normals(np.flatnonzero(rows)) for rows in (self.unequal, self.equal)
-        )
+        G, A = (self.normals(np.flatnonzero(at)) for at in (self.unequal, self.equal))
         return P, self.q, G, self.rhs[self.unequal], A, self.rhs[self.equal]
 
     def slack(self, x: Vector) -> Vector:
@@ -218,7 +216,7 @@ def _without_rounding(P: Matrix, given: Any) -> Matrix:
             "not convex; expected a positive semidefinite matrix. For a local "
             "minimizer, use optlib.minimize"
         )
-    scale = np.sqrt(np.where(P.diagonal() > 0, P.diagonal(), 1.0))
+    scale = np.sqrt(or_one(P.diagonal()))
     values, vectors = np.linalg.eigh(P / scale / scale[:, None])
     root = scale[:, None] * vectors * np.sqrt(values.clip(min=0.0))
     return root @ root.T

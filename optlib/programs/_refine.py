@@ -53,9 +53,7 @@ def refined(old: Scaled, points: Points, method: Callable[[Program], Points]) ->
 def _is_exact(p: Program, point: Point) -> bool:
     """Whether the Kuhn–Tucker conditions hold to rounding."""
     x, w, slack = point.x, with_signs(p, point.w), p.slack(point.x)
-    off = np.where(p.equal | (w != 0), np.abs(slack), -slack) / (
-        p.terms(x) + largest(x)
-    )
+    off = np.where(p.equal | (w != 0), np.abs(slack), -slack)
     forces = largest(p.gradient_terms(x)) + np.abs(w).sum()
     unbalanced = largest(p.gradient(x) + p.combine(w)) > ROUNDING * forces
-    return not (unbalanced or (off > ROUNDING).any())
+    return not (unbalanced or (off > ROUNDING * (p.terms(x) + largest(x))).any())

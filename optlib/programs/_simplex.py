@@ -60,10 +60,8 @@ def textbook_simplex(c: Any, A: Any, b: Any, *, rule: str = "dantzig") -> Run:
     >>> textbook_simplex([-3, -2], [[1, 1], [1, 0]], [4, 3]).x
     array([3., 1.])
     """
-    lp, rule = (
-        linear_program(c, A, b, None, None, None),
-        choose("rule", rule, RULES[1:]),
-    )
+    lp = linear_program(c, A, b, None, None, None)
+    rule = choose("rule", rule, RULES[1:])
 
     def points() -> Points:
         yield from as_points(lp, tableau_steps(lp.q, lp.A, lp.b, rule))

@@ -118,9 +118,5 @@ def _in_full(original: Program) -> Solution:
     p = scaled.program
     last = pivot_to_end(p)
     w = with_signs(p, last.w) * scaled.w_unit
-    return Solution(
-        proven_status(p, last) or Status.STALLED,
-        last.x * scaled.x_unit,
-        original.split(w),
-        np.flatnonzero(w),
-    )
+    status, x = proven_status(p, last) or Status.STALLED, last.x * scaled.x_unit
+    return Solution(status, x, original.split(w), np.flatnonzero(w))

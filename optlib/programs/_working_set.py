@@ -69,9 +69,8 @@ class WorkingSet:
     def drop(self, number: int) -> None:
         """Release a constraint. Z gains a column, and U a border."""
         k, position = self.members.size, int((self.members == number).argmax())
-        self._Q, R = qr_delete(
-            self._Q, self._R[:, :k], position, 1, "col", True, check_finite=False
-        )
+        Q, R = self._Q, self._R[:, :k]
+        self._Q, R = qr_delete(Q, R, position, 1, "col", True, check_finite=False)
         self._R[:, : k - 1] = R
         self.members = self.members[self.members != number]
         U, self._U = self._U, None

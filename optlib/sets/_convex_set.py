@@ -58,10 +58,8 @@ class ConvexSet(ABC):
 
     def image(self, R: Any, *, origin: Any = None) -> "ConvexSet":
         """The set of all R (x − origin) with x in this set, for an invertible R."""
-        origin = (
-            np.zeros(self.n) if origin is None else as_vector("origin", origin, self.n)
-        )
-        return self._in_coordinates(np.linalg.inv(as_square("R", R, self.n)), origin)
+        at = np.zeros(self.n) if origin is None else as_vector("origin", origin, self.n)
+        return self._in_coordinates(np.linalg.inv(as_square("R", R, self.n)), at)
 
     def support_point(self, direction: Any) -> Vector:
         """A point of the set that lies as far as possible along `direction`."""

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg.lapack import dgejsv
 
 from optlib.core import Iterate, KuhnTucker, Multipliers, Status, Stop
-from optlib.core._arrays import EPS, Matrix, Vector, norm
+from optlib.core._arrays import EPS, Matrix, Vector, balanced_eigh, norm
 from optlib.core._checks import (
     as_count,
     as_nonnegative,
@@ -131,13 +131,11 @@ class Ellipsoid(ConvexSet):
 
 def _factor(P: Matrix) -> Matrix:
     """The F with independent rows and FᵀF = P, whatever the units of the variables."""
-    size = np.sqrt(np.abs(P.diagonal()))
-    divisor = np.where(size > 0, size, size.max() or 1.0)
-    values, vectors = np.linalg.eigh(P / divisor / divisor[:, None])
+    values, V = balanced_eigh(P)
     if values[0] < -1e-10 * values[-1] or values[-1] < 0:
         raise not_definite("P", P, "semidefinite")
     kept = values > 4 * len(P) * EPS * values[-1]
-    return (vectors[:, kept] * np.sqrt(values[kept])).T * size
+    return (V[:, kept] * np.sqrt(values[kept])).T
 
 
 def nearest_point_steps(E: Ellipsoid, z: Vector, mu: float = 0.0) -> Iterator[Iterate]:
@@ -240,9 +238,8 @@ def farthest_point(ellipsoid: Ellipsoid, target: Any, *, tol: float = 1e-12) -> 
     (array([-0.898745, -0.310046]), array([2.112663]))
     """
     judge = _ExtremeJudge(ellipsoid, target, tol, sense=-1.0)
-    return Run(
-        _polished(farthest_point_steps(ellipsoid, judge.target), judge), judge, 200
-    )
+    steps = farthest_point_steps(ellipsoid, judge.target)
+    return Run(_polished(steps, judge), judge, 200)
 
 
 def _polished(steps: Iterator[Iterate], judge: "_ExtremeJudge") -> Iterates:

@@ -74,7 +74,5 @@ def coordinate_descent(
         yield point
         recent.append(np.asarray(getattr(point, "x", point)).tobytes())
         if recent.count(recent[0]) > x.size:
-            raise Stop(
-                Status.STALLED,
-                "No single variable can lower f. If f is not smooth, try nelder-mead.",
-            )
+            advice = "If f is not smooth, try nelder-mead."
+            raise Stop(Status.STALLED, f"No single variable can lower f. {advice}")

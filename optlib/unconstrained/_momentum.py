@@ -205,9 +205,8 @@ def _by_epochs(
     )
 
     def gradient(z: Vector, rows: Vector) -> Vector:
-        return as_vector(
-            "batch_jac(x, rows)", jac(z.copy(), rows), z.size, finite=False
-        )
+        answer = jac(z.copy(), rows)
+        return as_vector("batch_jac(x, rows)", answer, z.size, finite=False)
 
     def size(k: int) -> float:
         return as_positive("rate", rate(k) if callable(rate) else rate)

@@ -61,10 +61,8 @@ def reflecting_simplex(
     n, edge = x.size, as_positive("edge", edge)
     others = x + edge / math.sqrt(2) * (np.eye(n) + (math.sqrt(n + 1) - 1) / n)
     yield from _from_first_vertex(reflection_steps, f, np.vstack([x, others]))
-    message = (
-        "The simplex only flips back and forth. Use a shorter edge, or nelder_mead."
-    )
-    raise Stop(Status.STALLED, message)
+    advice = "Use a shorter edge, or nelder_mead."
+    raise Stop(Status.STALLED, f"The simplex only flips back and forth. {advice}")
 
 
 def nelder_mead_steps(
@@ -171,9 +169,8 @@ def nelder_mead(
             if small and fatol is not None:
                 small = _is_within(point, f.size, math.inf, spread)
         if small:
-            raise Stop(
-                Status.STALLED, "The simplex has collapsed short of a minimizer."
-            )
+            message = "The simplex has collapsed short of a minimizer."
+            raise Stop(Status.STALLED, message)
 
 
 def _first_edges(f: Objective, x: Vector) -> Vector:
@@ -181,10 +178,8 @@ def _first_edges(f: Objective, x: Vector) -> Vector:
     edges = np.maximum(np.abs(x), f.size) / 10
     if f.lower is None:
         return edges
-    up, down = (
-        np.minimum(edges, (f.upper - x) / 2),
-        np.minimum(edges, (x - f.lower) / 2),
-    )
+    up = np.minimum(edges, (f.upper - x) / 2)
+    down = np.minimum(edges, (x - f.lower) / 2)
     return np.where(up >= down, up, -down)
 
 
@@ -220,11 +215,8 @@ def _has_collapsed(point: Iterate, size: Vector, tol: float, f0: float) -> bool:
     A variable that heads for zero has no size of its own. It is measured against
     its start, once the values of f agree closely against their fall from `f0`.
     """
-    X, spread, best = (
-        point.notes["simplex"],
-        point.notes["values"][-1] - point.fun,
-        point.x,
-    )
+    X, best = point.notes["simplex"], point.x
+    spread = point.notes["values"][-1] - point.fun
     if spread <= 2 * EPS * abs(point.fun):
         return True
     zero = tol if spread <= tol**2 * abs(f0 - point.fun) else 1 / RUNAWAY

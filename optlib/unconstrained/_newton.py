@@ -238,16 +238,16 @@ def newton(
     check_callable("direction", direction)
     if search is not None:
         check_callable("search", search)
-    return newton_steps(f, x, direction=_if_finite(direction), search=search)
+    return newton_steps(f, x, direction=if_finite(direction), search=search)
 
 
-def _if_finite(direction: Function) -> Function:
+def if_finite(direction: Function) -> Function:
     """`direction`, or the end of the run where the Hessian holds NaN or infinity."""
 
-    def checked(H: Matrix, g: Vector) -> Vector:
-        if not is_finite(H):
+    def checked(H: Any, *rest: Any) -> Vector:
+        if isinstance(H, np.ndarray) and not is_finite(H):
             raise Stop(Status.NON_FINITE, NO_HESSIAN)
-        return direction(H, g)
+        return direction(H, *rest)
 
     return checked
 
@@ -308,5 +308,5 @@ def subspace_newton(
             return newton_step
         return shorten(phi, newton_step)
 
-    direction = _if_finite(flipped_direction)
+    direction = if_finite(flipped_direction)
     return subspace_steps(f, x, V=V, direction=direction, search=step_length)

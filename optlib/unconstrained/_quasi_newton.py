@@ -154,12 +154,9 @@ class _Safeguards:
             # The step has mostly met the highest curvature, so γ is small for the other
             # directions. "up" lets the next trial reach as far as a first step would.
             gamma, g = pq / norm(q) / norm(q), phi.f.gradient(x := phi.x + p)
-            reach = (
-                min(first_step(x, g), MOST_REACH * norm(p) / norm(g))
-                if g.any()
-                else 0.0
-            )
-            return max(gamma, reach) if up else gamma
+            if not (up and g.any()):
+                return gamma
+            return max(gamma, min(first_step(x, g), MOST_REACH * norm(p) / norm(g)))
         # On a parabola this is the best step. It would be 1 if S were right.
         if up and (best := -self._a * self._a * phi.slope0 / pq) > UNDERSIZED:
             return best**0.5  # Halfway: one line says little about the others.

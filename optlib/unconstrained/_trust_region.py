@@ -4,13 +4,13 @@ Each ``step(H, g, radius)`` lowers the model gᵀp + ½pᵀHp within ‖p‖ ≤
 """
 
 import math
-from functools import partial, wraps
+from functools import wraps
 from typing import Any
 
 import numpy as np
 
-from optlib.core import Iterate, Objective, Status, Stop, minimizer
-from optlib.core._arrays import Matrix, Vector, is_finite, norm
+from optlib.core import Iterate, Objective, minimizer
+from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._checks import (
     as_positive,
     as_symmetric,
@@ -24,7 +24,7 @@ from optlib.core._method import solves_with, with_restarts
 from optlib.core._objective import Operator
 from optlib.linesearch import wolfe
 from optlib.linesearch._safeguards import Search
-from optlib.unconstrained._newton import MAX_VARIABLES, NO_HESSIAN
+from optlib.unconstrained._newton import MAX_VARIABLES, if_finite
 
 
 def _checked(rule: Function) -> Function:
@@ -34,10 +34,9 @@ def _checked(rule: Function) -> Function:
     def step(H: Any, g: Any, radius: float, **options: float) -> Vector:
         g = as_vector("g", g)
         H = H if isinstance(H, Operator) else as_symmetric("H", H, g.size)
-        unlimited = radius == math.inf and step is steihaug_step
-        return rule(
-            H, g, radius if unlimited else as_positive("radius", radius), **options
-        )
+        if not (radius == math.inf and step is steihaug_step):
+            radius = as_positive("radius", radius)
+        return rule(H, g, radius, **options)
 
     return step
 
@@ -200,13 +199,8 @@ def trust_region(
     radius = (norm(x) or 1.0) if radius is None else as_positive("radius", radius)
     if dense := getattr(step, "func", step) is not steihaug_step:
         check_size("the number of variables", x.size, MAX_VARIABLES, "use trust-ncg")
-    return trust_steps(f, x, step=partial(_if_finite, step), radius=radius, dense=dense)
-
-
-def _if_finite(step: Function, H: Any, g: Vector, radius: float) -> Vector:
-    if not (isinstance(H, Operator) or is_finite(H)):
-        raise Stop(Status.NON_FINITE, NO_HESSIAN)
-    return step(H, g, radius) if radius > 0 else 0 * g
+    safe = if_finite(lambda H, g, radius: step(H, g, radius) if radius > 0 else 0 * g)
+    return trust_steps(f, x, step=safe, radius=radius, dense=dense)
 
 
 def newton_cg_steps(f: Objective, x: Vector, *, search: Search = wolfe) -> Iterates:

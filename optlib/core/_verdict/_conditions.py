@@ -102,13 +102,10 @@ class ActiveSet:
         products = np.zeros((loose.size, slack.size))
         products[np.arange(loose.size), loose] = slack[loose]
         unit = largest(self.gradient) or 1.0
-        return unit * bounded_lstsq(
-            np.concatenate([self.normals.T, products]),
-            np.concatenate([-self.gradient / unit, np.zeros(loose.size)]),
-            np.where(any_sign, -np.inf, 0.0),
-            np.full(slack.size, np.inf),
-            self.dependence,
-        )
+        A = np.concatenate([self.normals.T, products])
+        b = np.concatenate([-self.gradient / unit, np.zeros(loose.size)])
+        lower, upper = np.where(any_sign, -np.inf, 0.0), np.full(slack.size, np.inf)
+        return unit * bounded_lstsq(A, b, lower, upper, self.dependence)
 
 
 class Axes(NamedTuple):

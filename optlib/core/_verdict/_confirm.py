@@ -98,9 +98,8 @@ def _compare(model: Model, v: Vector, center: _Center) -> _Outcome:
             break
     share = 1 + misses.sum() / bends.sum()
     if share < KINK:
-        far = sum(
-            model.lagrangian(model.inside(z + FARTHER * d)) - level for d in moves
-        )
+        ends = (model.inside(z + FARTHER * d) for d in moves)
+        far = sum(model.lagrangian(end) - level for end in ends)
         if far < KINK_GROWTH * (values - level).sum():
             return _Outcome.KINK
     falls = values.min() < level - SIGNIFICANT * noise

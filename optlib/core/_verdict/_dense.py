@@ -196,10 +196,7 @@ class DenseModel(Model):
         # Turn the positive directions so that they are orthogonal as well as conjugate.
         if self.concave:  # A move along them must not undo one along a flat direction.
             down, Q = signs[signs != 0] < 0, np.linalg.qr(V[:, signs < 0])[0]
-            self.flat_gain, roots = (
-                float(np.sum(slopes[down] ** 2)) / 2,
-                roots[:, ~down],
-            )
-            roots = roots - Q @ (Q.T @ roots)
+            self.flat_gain = float(np.sum(slopes[down] ** 2)) / 2
+            roots = roots[:, ~down] - Q @ (Q.T @ roots[:, ~down])
         U, lengths, _ = svd(roots)
         self.positive = size[:, None] * U * lengths

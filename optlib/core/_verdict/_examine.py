@@ -155,14 +155,11 @@ class Verdict:
         model, flat = self.model, ""
         if self.stationary and model.flat.size:
             flat = variables(model.flat / model.size[:, None])
-        return self.finding.value.format(
-            distance=max(self.distance, EPS),
-            flat=flat,
-            shape="f has a kink at x"
-            if self.kinked
-            else f"f is almost flat along {flat}",
-            many=", so x may be one of many" * (not self.kinked),
-        )
+        shape, many = f"f is almost flat along {flat}", ", so x may be one of many"
+        if self.kinked:
+            shape, many = "f has a kink at x", ""
+        text, distance = self.finding.value, max(self.distance, EPS)
+        return text.format(distance=distance, flat=flat, shape=shape, many=many)
 
 
 def examine(
@@ -178,11 +175,8 @@ def examine(
     largest_dense = NEVER_DENSE if f.has_hessian else ALWAYS_DENSE
     if problem.scale is None and x.size > largest_dense:
         model = MatrixFreeModel(problem, x, within)
-        singular = (
-            model.finite
-            and model.flat.size
-            and model.length(model.step) < tol.invisible
-        )
+        close = model.finite and model.length(model.step) < tol.invisible
+        singular = close and model.flat.size
         if not singular or x.size > NEVER_DENSE or f.by_differences:
             return _by_values(_by_derivatives(model, tol, final))
     if isinstance(earlier, DenseModel) and earlier.serves(x):

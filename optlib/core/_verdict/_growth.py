@@ -67,11 +67,8 @@ def growth(F: ReducedFunction, low: Sample, high: Sample, t: float) -> Finding |
     at, heights = _marks(F, high, d, model.length(high.z - low.z) / GROWTH, t)
     rates = np.diff(np.log(heights)) / np.diff(at)
     steady = rates.size == 3 and (rates[:-1] < POWER_LAW * rates[1:]).all()
-    if (
-        steady
-        and rates[0] > TAIL / distance
-        and (rates[0] < STEEPEST or distance > FAR)
-    ):
+    steepest = math.inf if distance > FAR else STEEPEST
+    if steady and TAIL / distance < rates[0] < steepest:
         return Finding.ASYMPTOTE
     width = largest(at[:2].max() * d / np.maximum(model.extent, model.size))
     return Finding.FLAT if min(t, width) > BLURRED else None

@@ -135,9 +135,8 @@ class SmoothJudge(Judge):
         aim, both = self.tol.aim * max(norm(x), 1.0), slope + last.optimality
         if slope * (last.fun - point.fun) > aim * both * both:
             return False  # So large a fall took too long a step.
-        return slope * norm(x - last.x) < aim * norm(
-            self.gradient - self._last_gradient
-        )
+        turn = norm(self.gradient - self._last_gradient)
+        return slope * norm(x - last.x) < aim * turn
 
     def candidates(self, best: Iterate) -> list[Iterate]:
         """The points worth a last look, ending with the one that a failure returns."""
@@ -259,11 +258,8 @@ class SmoothJudge(Judge):
         elif found.finding is Finding.IRREGULAR and found.distance <= self.tol.aim:
             return Stop(Status.STALLED, found.message)
         self._failures += 1
-        share = (
-            min(1 / found.excess, 0.5) ** min(self._failures, 3)
-            if found.excess
-            else 0.5
-        )
+        power = min(self._failures, 3)
+        share = min(1 / found.excess, 0.5) ** power if found.excess else 0.5
         if not isinstance(found.model, DenseModel):
             share /= FURTHER_IF_LARGE
         self._wait_for = point.optimality * max(share, LONGEST_WAIT)

@@ -35,9 +35,8 @@ class MatrixFreeModel(Model):
         f, generic = self.f, generic_direction(x.size)
         spent = f.nfev // x.size if f.by_differences else f.njev
         self._h = RELATIVE_STEP if f.by_differences else FORWARD_STEP
-        self.gradient = g = (
-            f._sample_derivative(x) if f.by_differences else f.gradient(x)
-        )
+        g = f._sample_derivative(x) if f.by_differences else f.gradient(x)
+        self.gradient = g
         # One product gives the diagonal roughly. Its mean guards against cancelling.
         h = self._h * np.maximum(np.abs(x), f.size) * generic
         rough = np.abs(self._change(h) * h)

@@ -137,10 +137,8 @@ class Model(ABC):
         V = self.positive[:, columns]
         self.flat_gain += float(np.sum((self.gradient @ V) ** 2)) / 2
         lengths = np.abs(V / self.size[:, None]).max(axis=0)
-        self.flat, self.positive = (
-            np.hstack([self.flat, V / lengths]),
-            self.positive[:, ~columns],
-        )
+        self.flat = np.hstack([self.flat, V / lengths])
+        self.positive = self.positive[:, ~columns]
 
     def distrust_long_steps(self, limit: float) -> None:
         """Leave to the probe the directions in which Newton's step exceeds `limit`."""

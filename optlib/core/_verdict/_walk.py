@@ -109,9 +109,8 @@ class Walker:
             sample, first = F(F.base.z + t * heading), t == stops[0]
             rise, clear = sample.value - level, F.clear(t)
             if t > FAR and rise > CLEAR * max(before, clear):
-                if (
-                    wall := self._wall(last, sample, max(FOOT * before, clear))
-                ) is None:
+                wall = self._wall(last, sample, max(FOOT * before, clear))
+                if wall is None:
                     return End()
                 sample = wall
             blocked = model.length(sample.z - last.z) < BLOCKED * t
