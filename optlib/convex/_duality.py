@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from optlib.constrained import sqp
-from optlib.convex._oracle import near
 from optlib.core import (
     Iterate,
     KuhnTucker,
@@ -28,6 +27,7 @@ from optlib.core._kuhn_tucker import residuals
 from optlib.core._method import solver, solves_with
 from optlib.core._objective import non_finite
 from optlib.core._result import brief
+from optlib.core._scale import near
 from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.linesearch import exact
 from optlib.programs import solve_qp
@@ -329,15 +329,14 @@ class DualJudge(Judge):
         if not math.isfinite(point.notes["dual"]):
             return None
         self._residuals.append(point.optimality)
-        x, con = point.x, self.con
-        stop = self._solved(point, self.tol * near(con.sizes(x), x, con.start))
+        stop = self._solved(point, self.tol)
         if len(self._residuals) > 2 and point.optimality > self._residuals[-3] / 4:
             return stop or self._infeasible(point.x)
         return stop
 
     def review(self, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:
         if stop.status is Status.STALLED:
-            found = self._solved(best, self.acceptable * self.con.sizes(best.x))
+            found = self._solved(best, self.acceptable)
             stop = found or self._infeasible(best.x) or Stop(Status.STALLED, KINK)
         return best, stop
 
@@ -348,8 +347,9 @@ class DualJudge(Judge):
             fields["bound"] = point.notes["dual"]
         return fields
 
-    def _solved(self, point: Iterate, move: Vector) -> Stop | None:
+    def _solved(self, point: Iterate, tol: float) -> Stop | None:
         con, x = self.con, point.x
+        move = tol * near(con.sizes(x), x, con.start)
         c, binding = con.values(x), con.is_equality | (point.notes["multipliers"] > 0)
         if not (np.where(binding, np.abs(c), c) <= abs(con.jacobian(x)) @ move).all():
             return None

@@ -13,7 +13,7 @@ from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._counted import Function
 from optlib.core._differences import RELATIVE_STEP
 from optlib.core._objective import non_finite
-from optlib.core._scale import Scale
+from optlib.core._scale import Scale, near
 
 MAX_VARIABLES = 100
 MAX_REMEMBERED = 50_000
@@ -181,11 +181,6 @@ class Oracle:
                 inside = middle
         name = "fun" if source == OBJECTIVE else "A constraint"
         raise non_finite(f"{name} or its subgradient", x)
-
-
-def near(size: Vector, x: Vector, start: Vector) -> Vector:
-    """The sizes to aim by: an offset that x shares with the start adds little."""
-    return np.minimum(size, np.abs(x - start) + 1 + 1e-5 * size)
 
 
 def _as_radius(radius: Any, con: CountedConstraints) -> Vector:

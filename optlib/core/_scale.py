@@ -63,6 +63,11 @@ def _reach(x: Vector, values: Vector, slopes: Matrix, curvatures: Matrix) -> Vec
     return np.where(np.isinf(reach) & own.any(axis=0), x, reach)
 
 
+def near(size: Vector, x: Vector, start: Vector) -> Vector:
+    """The sizes to aim by: an offset that x shares with the start adds little."""
+    return np.minimum(size, np.abs(x - start) + 1 + 1e-5 * size)
+
+
 def relative_distance(x: Vector, step: Vector, size: Vector, *, lenient: bool) -> float:
     """The length of `step` relative to x, in the worst of the variables.
 

@@ -71,7 +71,8 @@ def textbook_active_set(P: Any, q: Any, G: Any, h: Any, x0: Any) -> Run:
         raise not_definite("P", P)
     if violation(qp, x) > TOLERANCE:
         raise ValueError("x0 is not feasible; expected Gx <= h. Use active_set")
-    return judged(unscaled(qp), as_points(qp, working_set_steps(P, q, G, h, x)))
+    points, scaled = as_points(qp, working_set_steps(P, q, G, h, x)), unscaled(qp)
+    return judged(scaled, refined(scaled, points, from_any_start))
 
 
 def active_set_steps(qp: Program, x: Vector, working: WorkingSet) -> Points:

@@ -150,3 +150,20 @@ def test_maximum_entropy_with_probabilities_near_their_bound(n, mean, exact):
     )
     assert result.success, result
     assert_allclose(result.x, q**k / (q**k).sum(), atol=1e-6)
+
+
+@pytest.mark.parametrize("method", [*FAST, "penalty_method", "gradient_projection"])
+@pytest.mark.parametrize("spare", [3, -1])
+def test_an_offset_in_x_excuses_no_missed_deadline(method, spare):
+    """Jobs of lengths 4, 7 and 2 in a row, as early as can be, in Unix seconds."""
+    now = 1.7e9
+    G = np.vstack([np.eye(3, 4) - np.eye(3, 4, 1), [-1, 0, 0, 0], [0, 0, 0, 1]])
+    h = np.array([-4, -7, -2, -now, now + 13 + spare])
+    result = getattr(constrained, method)(
+        lambda x: (x - now) @ (x - now) / 2,
+        np.full(4, now + 1),
+        Constraints(g=lambda x: G @ x - h, g_jac=lambda x: G),
+        jac=lambda x: x - now,
+    )
+    assert result.success == (spare > 0)
+    assert spare < 0 or np.allclose(result.x - now, [0, 4, 11, 13], atol=1e-3)

@@ -61,3 +61,10 @@ def test_repeated_equations_that_differ_by_rounding_stay_feasible(offset, method
         near = optimize.linprog(c, A_eq=A, b_eq=A @ (x - offset), bounds=(0, 10))
         assert result.success
         assert c @ (result.x - offset) == pytest.approx(near.fun, abs=1e-13 * offset)
+
+
+def test_the_plain_method_makes_no_success_of_a_start_that_is_just_late(offset):
+    G, h = schedule(offset, spare=-1)
+    late = offset + np.array([1, 5.5, 13, 15.5])
+    result = programs.textbook_active_set(np.eye(4), np.full(4, -offset), G, h, late)
+    assert result.status is Status.INFEASIBLE

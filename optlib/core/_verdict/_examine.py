@@ -9,7 +9,7 @@ import numpy as np
 from optlib.core._arrays import EPS, Vector, largest
 from optlib.core._checks import as_positive
 from optlib.core._differences import LARGE
-from optlib.core._scale import relative_distance
+from optlib.core._scale import near, relative_distance
 from optlib.core._verdict._confirm import confirm
 from optlib.core._verdict._dense import DenseModel
 from optlib.core._verdict._findings import MINIMIZERS, Finding, variables
@@ -67,13 +67,14 @@ class Tolerances(NamedTuple):
         return Tolerances(tol, tol, EASED * tol, feasible, feasible)
 
 
-def infeasibility(model: Model) -> float:
-    """The largest violation, as the relative change in x that would mend it."""
+def is_feasible(model: Model, tol: Tolerances, final: bool) -> bool:
+    """Whether a small enough change in x would mend each violation."""
     if model.con is None or model.active is None:
-        return 0.0
-    at, broken = model.active.at, model.con.violations(model.levels)
-    rows = np.abs(at.jacobian) @ model.size
-    return largest((broken / (rows + broken))[broken != 0])
+        return True
+    # What is allowed at the end must not grow with an offset in x.
+    eased = final * tol.nearly_feasible * near(model.size, model.x, model.problem.start)
+    move, J = np.maximum(tol.feasible * model.size, eased), model.active.at.jacobian
+    return all(model.con.violations(model.levels) <= np.abs(J) @ move)
 
 
 def newton_distance(model: Model, tol: Tolerances, final: bool) -> tuple[float, float]:
@@ -191,7 +192,7 @@ def _by_derivatives(model: Model, tol: Tolerances, final: bool) -> Verdict:
     """Steps 1 to 3. `NOT_STRICT` and `NOT_SMOOTH` still await the probe."""
     if not model.finite:
         return Verdict(Finding.NOT_STATIONARY, model)
-    if infeasibility(model) > (tol.nearly_feasible if final else tol.feasible):
+    if not is_feasible(model, tol, final):
         return Verdict(Finding.INFEASIBLE, model)
     if final and differences_mislead(model, tol):
         model.distrust_derivatives()
