@@ -134,7 +134,9 @@ def test_an_infimum_that_is_not_attained_is_no_success(fun, method):
     assert not method(fun, [0, 0], jac=complex_step(fun), maxiter=100).success
 
 
-@pytest.mark.parametrize(("n", "a"), [(20, 1.5), (45, 1.5), (60, 1.5), (120, 1.25)])
+@pytest.mark.parametrize(
+    ("n", "a"), [*((n, 1.5) for n in (20, *range(42, 52), 60)), (120, 1.25)]
+)
 def test_a_hessian_that_is_singular_in_rounding_hides_no_valley(n, a):
     """Steer z ← a z + v from 1. The condition number grows like a²ⁿ."""
 

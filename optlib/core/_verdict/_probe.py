@@ -16,8 +16,10 @@ from optlib.core._verdict._findings import Finding
 from optlib.core._verdict._growth import FAR, growth
 from optlib.core._verdict._model import ROUNDING, Model
 from optlib.core._verdict._reduced import ReducedFunction
-from optlib.core._verdict._walk import End, Walker
+from optlib.core._verdict._walk import CLOSEST, FIRST, End, Walker
 
+# A slope that promises this part of f at the first stop is followed before all else.
+VISIBLE = 1e-9
 # At most this many flat axes get a walk of their own.
 MOST_AXES = 10
 # A profile is lopsided if it stays flat for this many times as far on one side.
@@ -62,6 +64,14 @@ class Probe:
     def _search(self) -> Finding:
         """Walk both ways along one direction after another, until one decides."""
         model, walker, several = self.model, self.walker, self.model.flat.shape[1] > 1
+        # A bowl around x shows nothing of a minimizer that lies within the first stop.
+        downhill = self._along_flat(-self.F.slope * model.size)
+        slope = model.length(downhill)
+        if several and VISIBLE < FIRST * slope / abs(self.F.base.value or 1) < 1:
+            # Within their own step, differences cannot tell on which side f is least.
+            start = max(CLOSEST, model.length(model.steps) * model.by_values)
+            v = downhill / slope
+            walker.walk(v, walker.stops(v, min(start, FIRST)))
         rose, bowls = False, 0
         for k, (v, across, optional) in enumerate(self._directions()):
             spent = k and self.F.is_spent(all_work=True)
