@@ -8,6 +8,8 @@ from optlib.core._arrays import Matrix, Vector, largest
 NEGLIGIBLE = 1e-8
 # A typical size above 1 counts only this many times below the largest variable.
 BELOW_LARGEST = 100
+# A variable may be large only by an offset, and is then held to five more digits.
+MORE_DIGITS = 1e-5
 
 
 class Scale:
@@ -65,7 +67,7 @@ def _reach(x: Vector, values: Vector, slopes: Matrix, curvatures: Matrix) -> Vec
 
 def near(size: Vector, x: Vector, start: Vector) -> Vector:
     """The sizes to aim by: an offset that x shares with the start adds little."""
-    return np.minimum(size, np.abs(x - start) + 1 + 1e-5 * size)
+    return np.minimum(size, np.abs(x - start) + 1 + MORE_DIGITS * size)
 
 
 def relative_distance(x: Vector, step: Vector, size: Vector, *, lenient: bool) -> float:

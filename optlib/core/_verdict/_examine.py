@@ -9,7 +9,7 @@ import numpy as np
 from optlib.core._arrays import EPS, Vector, largest
 from optlib.core._checks import as_positive
 from optlib.core._differences import LARGE
-from optlib.core._scale import near, relative_distance
+from optlib.core._scale import MORE_DIGITS, near, relative_distance
 from optlib.core._verdict._confirm import confirm
 from optlib.core._verdict._dense import DenseModel
 from optlib.core._verdict._findings import MINIMIZERS, Finding, variables
@@ -23,8 +23,6 @@ INVISIBLE = 1e-12
 IN_THE_NOISE = 20.0
 # Along a flat direction the curvature is taken to be this part of the largest one.
 FLAT_CURVATURE = 1e-5
-# A LARGE variable may be so only by an offset, and is held to five more digits.
-MORE_DIGITS = 1e-5
 # Multipliers the first many times the gradient may explain a failure. At the second
 # they balance it only by accident.
 SUSPECT, BLOWN_UP = 1e5, 1e7
@@ -71,7 +69,7 @@ def is_feasible(model: Model, tol: Tolerances, final: bool) -> bool:
     """Whether a small enough change in x would mend each violation."""
     if model.con is None or model.active is None:
         return True
-    # What is allowed at the end must not grow with an offset in x.
+    # An offset in x must add little to what is allowed at the end.
     eased = final * tol.nearly_feasible * near(model.size, model.x, model.problem.start)
     move, J = np.maximum(tol.feasible * model.size, eased), model.active.at.jacobian
     return all(model.con.violations(model.levels) <= np.abs(J) @ move)

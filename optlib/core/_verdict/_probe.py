@@ -64,14 +64,8 @@ class Probe:
     def _search(self) -> Finding:
         """Walk both ways along one direction after another, until one decides."""
         model, walker, several = self.model, self.walker, self.model.flat.shape[1] > 1
-        # A bowl around x shows nothing of a minimizer that lies within the first stop.
-        downhill = self._along_flat(-self.F.slope * model.size)
-        slope = model.length(downhill)
-        if several and VISIBLE < FIRST * slope / abs(self.F.base.value or 1) < 1:
-            # Within their own step, differences cannot tell on which side f is least.
-            start = max(CLOSEST, model.length(model.steps) * model.by_values)
-            v = downhill / slope
-            walker.walk(v, walker.stops(v, min(start, FIRST)))
+        if several:
+            self._walk_downhill()
         rose, bowls = False, 0
         for k, (v, across, optional) in enumerate(self._directions()):
             spent = k and self.F.is_spent(all_work=True)
@@ -104,6 +98,17 @@ class Probe:
         posed = model.y.size and model.value == model.problem.start_value
         curved = rose or model.positive.size or model.binding.any()
         return Finding.NOT_STRICT if curved or posed else Finding.FLAT
+
+    def _walk_downhill(self) -> None:
+        """A bowl around x shows nothing of a minimizer inside the first stop."""
+        model, walker = self.model, self.walker
+        downhill = self._along_flat(-self.F.slope * model.size)
+        slope = model.length(downhill)
+        if VISIBLE < FIRST * slope / abs(self.F.base.value or 1) < 1:
+            # Within their own step, differences cannot tell on which side f is least.
+            start = max(CLOSEST, model.length(model.steps) * model.by_values)
+            v = downhill / slope
+            walker.walk(v, walker.stops(v, min(start, FIRST)))
 
     def _directions(self) -> Iterator[Direction]:
         model, V, size = self.model, self.model.flat, self.model.size
