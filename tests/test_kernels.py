@@ -1,5 +1,7 @@
 """The run under a second kernel asks only for one that exists, and gets it."""
 
+import os
+
 import pytest
 
 from tools.kernels import KERNELS, available, environment, loaded, simd
@@ -13,8 +15,12 @@ def test_no_kernel_is_offered_that_the_processor_lacks():
     assert available(every) == list(KERNELS)
 
 
-def test_each_choice_loads_another_kernel():
+def test_each_choice_loads_another_kernel_unless_the_machine_has_chosen():
     kernels = available(simd.__cpu_features__)
     if not (kernels and loaded({})):
         pytest.skip("only OpenBLAS on x86 has a choice of kernels")
-    assert len({loaded(environment(kernel)) for kernel in kernels}) == len(kernels)
+    found = {loaded(environment(kernel)) for kernel in kernels}
+    if os.environ.get("OPENBLAS_CORETYPE"):
+        assert found == {loaded({})}
+    else:
+        assert len(found) == len(kernels)

@@ -2,6 +2,9 @@
 
 OpenBLAS chooses its kernels by the processor, and each sums in its own order. This asks
 it for those of an older one, and holds NumPy's own loops back to match.
+
+A machine may set OPENBLAS_CORETYPE because other kernels fail on it. That choice is
+kept, and only NumPy's loops change.
 """
 
 import argparse
@@ -37,7 +40,8 @@ def environment(kernel: str) -> dict[str, str]:
             name for name in simd.__cpu_dispatch__ if re.search("512|V4", name)
         ],
     }.get(kernel, simd.__cpu_dispatch__)
-    return {"OPENBLAS_CORETYPE": kernel, "NPY_DISABLE_CPU_FEATURES": " ".join(newer)}
+    blas = os.environ.get("OPENBLAS_CORETYPE") or kernel
+    return {"OPENBLAS_CORETYPE": blas, "NPY_DISABLE_CPU_FEATURES": " ".join(newer)}
 
 
 def loaded(settings: dict[str, str]) -> str:
@@ -49,7 +53,9 @@ def loaded(settings: dict[str, str]) -> str:
 
 
 def passes(settings: dict[str, str], tests: list[str]) -> bool:
-    print(f"Under the kernel {loaded(settings) or 'of this BLAS'}:", flush=True)
+    without = settings.get("NPY_DISABLE_CPU_FEATURES") or "none"
+    print(f"BLAS kernel: {loaded(settings) or 'unknown'}")
+    print(f"NumPy's loops turned off: {without}", flush=True)
     command = [sys.executable, "-m", "pytest", "-q", "-n=auto", "--dist=loadfile"]
     env = os.environ | settings | {"OPENBLAS_NUM_THREADS": "1"}
     return subprocess.call([*command, *tests], cwd=ROOT, env=env) == 0
@@ -60,15 +66,15 @@ def main() -> int:
     parser.add_argument("--all", action="store_true", help="try every kernel in turn")
     parser.add_argument("tests", nargs="*", help="by default, the library and the book")
     options = parser.parse_args()
-    choices = [environment(kernel) for kernel in available(simd.__cpu_features__)]
-    if len(choices) < 2 or loaded(choices[0]) == loaded(choices[1]):
+    kernels = available(simd.__cpu_features__)
+    if len(kernels) < 2:
         print("This machine offers no second kernel.")
         return 0 if passes({}, options.tests or ["book"]) else 1
     tests = options.tests or [*LIBRARY, "book"]
-    chosen = choices if options.all else choices[1:2]
-    failed = [one["OPENBLAS_CORETYPE"] for one in chosen if not passes(one, tests)]
+    chosen = kernels if options.all else kernels[1:2]
+    failed = [kernel for kernel in chosen if not passes(environment(kernel), tests)]
     if failed:
-        print("Tests failed under", ", ".join(failed))
+        print("Tests failed with the settings for", ", ".join(failed))
     return len(failed)
 
 
