@@ -14,6 +14,7 @@ from optlib import constrained, unconstrained
 from optlib._scipy._constraints import translate
 from optlib._scipy._options import Budget, as_options, respelled, told_the_value
 from optlib._scipy._tables import NEAREST, our_name
+from optlib._verdict._minimizer import hess_or_products
 from optlib.core import Result
 from optlib.core._arrays import Vector
 from optlib.core._checks import (
@@ -26,7 +27,7 @@ from optlib.core._checks import (
 )
 from optlib.core._constraints import MAX_VARIABLES, Constraints
 from optlib.core._counted import Function
-from optlib.core._method import Solver, hess_or_products
+from optlib.core._method import Solver
 
 METHODS: dict[str, Callable[..., Result]] = {
     "steepest-descent": unconstrained.steepest_descent,

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict import principal_axes
 from optlib.calculus._differences import derivatives_at
 from optlib.core import Objective
 from optlib.core._arrays import EPS, Matrix, Vector, is_finite, norm, or_one
@@ -21,7 +22,6 @@ from optlib.core._differences import beside
 from optlib.core._hessian import Measured
 from optlib.core._method import solves_with
 from optlib.core._result import brief
-from optlib.core._verdict import principal_axes
 
 MAX_MINORS = 200
 

@@ -6,16 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optlib.core import KuhnTucker, Multipliers, Objective
-from optlib.core._arrays import Matrix, Vector, largest
-from optlib.core._checks import as_positive, as_vector
-from optlib.core._constraints import Constraints, CountedConstraints
-from optlib.core._counted import Function
-from optlib.core._differences import beside
-from optlib.core._hessian import Measured
-from optlib.core._kuhn_tucker import residuals
-from optlib.core._result import Report, brief, brief_multipliers
-from optlib.core._verdict import (
+from optlib._verdict import (
     ActiveSet,
     DenseModel,
     Finding,
@@ -26,6 +17,15 @@ from optlib.core._verdict import (
     principal_axes,
     tangent_basis,
 )
+from optlib.core import KuhnTucker, Multipliers, Objective
+from optlib.core._arrays import Matrix, Vector, largest
+from optlib.core._checks import as_positive, as_vector
+from optlib.core._constraints import Constraints, CountedConstraints
+from optlib.core._counted import Function
+from optlib.core._differences import beside
+from optlib.core._hessian import Measured
+from optlib.core._kuhn_tucker import residuals
+from optlib.core._result import Report, brief, brief_multipliers
 
 _WRONG_SIGN = (
     "The gradients balance only if an inequality has a negative multiplier, so f falls "

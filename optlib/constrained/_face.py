@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from optlib._verdict import tangent_basis
 from optlib.core import Line, Objective, Status, Stop
 from optlib.core._arrays import (
     EPS,
@@ -19,7 +20,6 @@ from optlib.core._arrays import (
 from optlib.core._bounded_lstsq import bounded_lstsq, shortest_solution
 from optlib.core._constraints import CountedConstraints
 from optlib.core._objective import unbounded
-from optlib.core._verdict import tangent_basis
 from optlib.linalg import pinv
 from optlib.linesearch import exact
 from optlib.linesearch._safeguards import first_step

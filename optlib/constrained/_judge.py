@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from optlib.constrained._restoration import restore
-from optlib.core import Iterate, Objective, Status, Stop
-from optlib.core._arrays import Vector, is_finite, largest, norm
-from optlib.core._constraints import FEASIBLE_FAR_OUT, CountedConstraints
-from optlib.core._driver import Restart
-from optlib.core._objective import non_finite, unbounded
-from optlib.core._verdict import (
+from optlib._verdict import (
     ActiveSet,
     Finding,
     Problem,
     SmoothJudge,
     Tolerances,
 )
+from optlib.constrained._restoration import restore
+from optlib.core import Iterate, Objective, Status, Stop
+from optlib.core._arrays import Vector, is_finite, largest, norm
+from optlib.core._constraints import FEASIBLE_FAR_OUT, CountedConstraints
+from optlib.core._driver import Restart
+from optlib.core._objective import non_finite, unbounded
 
 # Constraints within this relative distance may carry a multiplier, at the price of
 # its product with their value. So the residuals fall smoothly along a run.

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from optlib._verdict import CHECK_DERIVATIVES
 from optlib.constrained._method import constrained_minimizer
 from optlib.core import Objective, Result, Status, Stop
 from optlib.core._arrays import Matrix, Vector
@@ -13,7 +14,6 @@ from optlib.core._checks import as_matrix, as_vector
 from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
 from optlib.core._method import solves_with
-from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.linalg import lstsq, matrix_rank
 from optlib.linalg._rank import column_sizes
 from optlib.sets import ConvexSet

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict import SmoothJudge
+from optlib._verdict._minimizer import smooth_run
 from optlib.core import Objective
 from optlib.core._arrays import IN_PLACE_FROM, Vector
 from optlib.core._checks import as_count, as_vector, check_callable
 from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Run
-from optlib.core._method import Steps, smooth_run, solver, solves_with, with_restarts
+from optlib.core._method import Steps, solver, solves_with, with_restarts
 from optlib.core._objective import Arc
-from optlib.core._verdict import SmoothJudge
 from optlib.linesearch import wolfe
 from optlib.linesearch._safeguards import Search, first_step
 from optlib.unconstrained._lbfgs import Pairs, two_loops, two_loops_in_place

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from optlib._verdict import ADVICE
 from optlib.constrained._backtracking import ViolationLimit, backtrack
 from optlib.constrained._hessian_estimate import HessianEstimate, damped_bfgs_update
 from optlib.constrained._method import constrained_minimizer
@@ -11,7 +12,6 @@ from optlib.core._arrays import EPS, Vector
 from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
 from optlib.core._method import solves_with, with_restarts
-from optlib.core._verdict import ADVICE
 from optlib.programs import solve_qp
 
 # So many poor steps in a row, or elastic ones in all, end an attempt.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict import CHECK_DERIVATIVES
 from optlib.calculus import jacobian
 from optlib.constrained import projected_lbfgs, sqp
 from optlib.control._systems import input_limits
@@ -24,7 +25,6 @@ from optlib.core._constraints import MAX_VARIABLES, Constraints
 from optlib.core._counted import Function
 from optlib.core._differences import differentiate, slopes
 from optlib.core._method import solves_with
-from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.unconstrained import bfgs, lbfgs
 
 # The condition number of the cost is about the square of this.

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict import CHECK_DERIVATIVES
 from optlib.constrained import sqp
 from optlib.core import (
     Iterate,
@@ -28,7 +29,6 @@ from optlib.core._method import solver, solves_with
 from optlib.core._objective import non_finite
 from optlib.core._result import brief
 from optlib.core._scale import near
-from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.linesearch import exact
 from optlib.programs import solve_qp
 

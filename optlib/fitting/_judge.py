@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict import Finding, Problem, SmoothJudge, Tolerances, Verdict
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Vector, largest, norm
 from optlib.core._constraints import boxed
@@ -18,7 +19,6 @@ from optlib.core._driver import Restart
 from optlib.core._hessian import Derivatives, Measured
 from optlib.core._objective import non_finite
 from optlib.core._scale import Scale, relative_distance
-from optlib.core._verdict import Finding, Problem, SmoothJudge, Tolerances, Verdict
 from optlib.fitting._residuals import LinearModel, Residuals
 from optlib.fitting._whitened import is_strict_minimizer
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict._model import CLEAR
 from optlib.core._arrays import (
     EPS,
     Matrix,
@@ -36,7 +37,6 @@ from optlib.core._differences import (
 )
 from optlib.core._hessian import OFFSET
 from optlib.core._objective import non_finite
-from optlib.core._verdict._model import CLEAR
 
 MAX_CUTOFF = 1e-5
 # A numerical rank means something only at a gap in the singular values. Those of

@@ -7,11 +7,11 @@ whatever the origin, the units or the axes of x.
 
 import numpy as np
 
+from optlib._verdict import principal_axes
 from optlib.core._arrays import Vector, largest, norm
 from optlib.core._counted import Function, VectorFunction
 from optlib.core._differences import Axis
 from optlib.core._hessian import Derivatives, Measured
-from optlib.core._verdict import principal_axes
 from optlib.fitting._residuals import LinearModel
 
 # The n² values of the residuals cost too much for more variables than this.

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict import SmoothJudge
 from optlib.core import Objective
 from optlib.core._checks import as_number
 from optlib.core._counted import Function
 from optlib.core._driver import Run
 from optlib.core._method import solver, solves_with
-from optlib.core._verdict import SmoothJudge
 from optlib.linesearch._safeguards import of_a_vector
 
 

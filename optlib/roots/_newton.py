@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict import CHECK_DERIVATIVES
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Matrix, Vector, generic_direction, is_finite, norm
 from optlib.core._checks import as_vector, check_size
@@ -13,7 +14,6 @@ from optlib.core._driver import Iterates, Run
 from optlib.core._method import solver, solves_with
 from optlib.core._objective import non_finite
 from optlib.core._result import brief
-from optlib.core._verdict import CHECK_DERIVATIVES
 from optlib.roots._judge import EquationJudge
 
 

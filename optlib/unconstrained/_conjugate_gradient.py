@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from optlib.core import Line, Objective, Status, Stop, minimizer
+from optlib._verdict import minimizer
+from optlib.core import Line, Objective, Status, Stop
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_count, as_number, check_callable, check_size
 from optlib.core._counted import Function

@@ -5,7 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from optlib.core import Iterate, Line, Objective, Status, Stop, minimizer
+from optlib._verdict import minimizer
+from optlib.core import Iterate, Line, Objective, Status, Stop
 from optlib.core._arrays import Vector
 from optlib.core._checks import check_callable, choose
 from optlib.core._driver import Iterates

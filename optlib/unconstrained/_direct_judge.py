@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict import Finding, SmoothJudge, Tolerances, Verdict
 from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import EPS, Vector, largest, norm
 from optlib.core._checks import (
@@ -25,7 +26,6 @@ from optlib.core._counted import Function
 from optlib.core._driver import Restart, Run
 from optlib.core._method import Solver, Steps, default_maxiter, default_restarts, solver
 from optlib.core._objective import non_finite, unbounded
-from optlib.core._verdict import Finding, SmoothJudge, Tolerances, Verdict
 from optlib.unconstrained._gradient_sampling import is_creased, penalized, way_down
 
 DEFAULT_TOL = 1e-7

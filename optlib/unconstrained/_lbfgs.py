@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 from scipy.linalg.blas import daxpy
 
-from optlib.core import Objective, minimizer
+from optlib._verdict import minimizer
+from optlib.core import Objective
 from optlib.core._arrays import IN_PLACE_FROM, Vector
 from optlib.core._checks import as_count, choose
 from optlib.core._counted import Function

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from optlib.core import Objective, minimizer
+from optlib._verdict import minimizer
+from optlib.core import Objective
 from optlib.core._arrays import Vector
 from optlib.core._checks import (
     as_count,

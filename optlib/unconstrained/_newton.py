@@ -12,7 +12,8 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.linalg.lapack import dpotrf
 
-from optlib.core import Iterate, Line, Objective, Status, Stop, minimizer
+from optlib._verdict import minimizer
+from optlib.core import Iterate, Line, Objective, Status, Stop
 from optlib.core._arrays import Matrix, Vector, is_finite, norm
 from optlib.core._checks import (
     as_matrix,

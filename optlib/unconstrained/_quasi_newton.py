@@ -13,7 +13,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy.linalg.blas import daxpy, ddot, dger
 
-from optlib.core import Line, Objective, minimizer
+from optlib._verdict import minimizer
+from optlib.core import Line, Objective
 from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._checks import as_count, as_number, check_callable, check_size, choose
 from optlib.core._driver import Iterates

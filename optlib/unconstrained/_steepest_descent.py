@@ -7,7 +7,8 @@ from typing import Any
 
 from scipy.linalg import cho_factor, cho_solve
 
-from optlib.core import Iterate, Objective, minimizer
+from optlib._verdict import minimizer
+from optlib.core import Iterate, Objective
 from optlib.core._arrays import Vector, is_definite
 from optlib.core._checks import as_real, as_symmetric, as_vector, not_definite
 from optlib.core._driver import Iterates

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from optlib.core import Iterate, Objective, minimizer
+from optlib._verdict import minimizer
+from optlib.core import Iterate, Objective
 from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._checks import (
     as_positive,

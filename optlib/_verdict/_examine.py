@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optlib._verdict._confirm import confirm
+from optlib._verdict._dense import DenseModel
+from optlib._verdict._findings import MINIMIZERS, Finding, variables
+from optlib._verdict._matrix_free import MatrixFreeModel
+from optlib._verdict._model import CLEAR, Model, Problem
+from optlib._verdict._probe import Probe
 from optlib.core._arrays import EPS, Vector, largest
 from optlib.core._checks import as_positive
 from optlib.core._differences import LARGE
 from optlib.core._scale import MORE_DIGITS, near, relative_distance
-from optlib.core._verdict._confirm import confirm
-from optlib.core._verdict._dense import DenseModel
-from optlib.core._verdict._findings import MINIMIZERS, Finding, variables
-from optlib.core._verdict._matrix_free import MatrixFreeModel
-from optlib.core._verdict._model import CLEAR, Model, Problem
-from optlib.core._verdict._probe import Probe
 
 # A gain below this part of f may be lost in an f that cancels four digits.
 INVISIBLE = 1e-12

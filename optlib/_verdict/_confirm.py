@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optlib._verdict._model import CLEAR, SIGNIFICANT, Model
 from optlib.core._arrays import Vector, generic_direction, largest
 from optlib.core._bounded_lstsq import shortest_solution
 from optlib.core._hessian import LONGEST_STEP, OFFSET
-from optlib.core._verdict._model import CLEAR, SIGNIFICANT, Model
 
 # Values confirm a curvature over this many of the steps that measured it, from the
 # gradient or from values: on the scale of one step, a kink and x⁴ are both parabolas.

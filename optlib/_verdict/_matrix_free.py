@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from optlib._verdict._conditions import WEAK
+from optlib._verdict._model import Model, Problem
 from optlib.core._arrays import EPS, Vector, generic_direction, is_finite, largest, norm
 from optlib.core._differences import FORWARD_STEP, RELATIVE_STEP
 from optlib.core._scale import Scale
-from optlib.core._verdict._conditions import WEAK
-from optlib.core._verdict._model import Model, Problem
 
 # Conjugate gradients stop at this relative residual, about the error of a product.
 RESIDUAL = 1e-6

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optlib._verdict._model import CLEAR, ROUNDING, Model
+from optlib._verdict._projection import EXACT, LOOSE, Projector
 from optlib.core._arrays import EPS, Matrix, Vector, generic_direction, norm
-from optlib.core._verdict._model import CLEAR, ROUNDING, Model
-from optlib.core._verdict._projection import EXACT, LOOSE, Projector
 
 # An inner minimization has this many steps, and two more for each axis.
 INNER_STEPS = 20

@@ -12,6 +12,7 @@ with the units of f, of x or of a constraint.
 The last step is a finite search, and so is evidence and not proof.
 
 =================================================  ==================================
+`_minimizer`                                       a generator, run under this verdict
 `_judge`                                           when to look, and when to restart
 `_examine`, `_findings`                            the four steps, and their outcomes
 `_model`, `_dense`, `_matrix_free`                 what is measured at the point
@@ -21,12 +22,13 @@ The last step is a finite search, and so is evidence and not proof.
 =================================================  ==================================
 """
 
-from optlib.core._verdict._conditions import ActiveSet, principal_axes, tangent_basis
-from optlib.core._verdict._dense import DenseModel
-from optlib.core._verdict._examine import Tolerances, Verdict, examine
-from optlib.core._verdict._findings import ADVICE, Finding
-from optlib.core._verdict._judge import CHECK_DERIVATIVES, SmoothJudge
-from optlib.core._verdict._model import Problem
+from optlib._verdict._conditions import ActiveSet, principal_axes, tangent_basis
+from optlib._verdict._dense import DenseModel
+from optlib._verdict._examine import Tolerances, Verdict, examine
+from optlib._verdict._findings import ADVICE, Finding
+from optlib._verdict._judge import CHECK_DERIVATIVES, SmoothJudge
+from optlib._verdict._minimizer import minimizer
+from optlib._verdict._model import Problem
 
 __all__ = [
     "ADVICE",
@@ -39,6 +41,7 @@ __all__ = [
     "Tolerances",
     "Verdict",
     "examine",
+    "minimizer",
     "principal_axes",
     "tangent_basis",
 ]

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optlib._verdict._confirm import KINK_GROWTH
+from optlib._verdict._growth import FAR, bisect
+from optlib._verdict._model import CLEAR, ROUNDING, SIGNIFICANT
+from optlib._verdict._reduced import ReducedFunction, Sample
 from optlib.core._arrays import EPS, Matrix, Vector
-from optlib.core._verdict._confirm import KINK_GROWTH
-from optlib.core._verdict._growth import FAR, bisect
-from optlib.core._verdict._model import CLEAR, ROUNDING, SIGNIFICANT
-from optlib.core._verdict._reduced import ReducedFunction, Sample
 
 # The relative distances of the stops. Values place a singular minimizer no better than
 # the first: x⁴ is lost beside 1 at 3e-4. Far out they land in any well that is half as

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optlib._verdict._findings import Finding
+from optlib._verdict._growth import FAR, growth
+from optlib._verdict._model import ROUNDING, Model
+from optlib._verdict._reduced import ReducedFunction
+from optlib._verdict._walk import CLOSEST, FIRST, End, Walker
 from optlib.core._arrays import Vector, generic_direction, norm
 from optlib.core._bounded_lstsq import shortest_solution
-from optlib.core._verdict._findings import Finding
-from optlib.core._verdict._growth import FAR, growth
-from optlib.core._verdict._model import ROUNDING, Model
-from optlib.core._verdict._reduced import ReducedFunction
-from optlib.core._verdict._walk import CLOSEST, FIRST, End, Walker
 
 # A slope that promises this part of f at the first stop is followed before all else.
 VISIBLE = 1e-9

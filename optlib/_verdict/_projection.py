@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from optlib._verdict._conditions import ActiveSet
+from optlib._verdict._model import Model
 from optlib.core._arrays import EPS, Matrix, Vector, is_finite, largest
 from optlib.core._bounded_lstsq import shortest_solution
-from optlib.core._verdict._conditions import ActiveSet
-from optlib.core._verdict._model import Model
 
 # Newton's method returns to the constraints within this many steps, or not at all.
 RETURN_STEPS = 12

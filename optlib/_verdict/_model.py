@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from optlib._verdict._conditions import ActiveSet
 from optlib.core._arrays import EPS, Matrix, Vector, largest
 from optlib.core._constraints import CountedConstraints
 from optlib.core._counted import Counted
@@ -16,7 +17,6 @@ from optlib.core._hessian import Derivatives
 from optlib.core._kuhn_tucker import KuhnTucker
 from optlib.core._objective import Objective
 from optlib.core._scale import Scale
-from optlib.core._verdict._conditions import ActiveSet
 
 # The rounding of an f that is the sum of many terms.
 ROUNDING = 100 * EPS

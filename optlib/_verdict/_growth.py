@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
+from optlib._verdict._findings import Finding
+from optlib._verdict._model import ROUNDING
+from optlib._verdict._reduced import ReducedFunction, Sample
 from optlib.core._arrays import EPS, Matrix, Vector, largest
-from optlib.core._verdict._findings import Finding
-from optlib.core._verdict._model import ROUNDING
-from optlib.core._verdict._reduced import ReducedFunction, Sample
 
 # When f rises 30-fold, the slope of its logarithm falls by 30^(1/p) for a power p. For
 # exp(−x) it stays, and for exp(−1/x) it falls by less than these, twice in a row.

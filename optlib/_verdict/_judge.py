@@ -12,6 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from optlib._verdict._dense import DenseModel
+from optlib._verdict._examine import Tolerances, Verdict, examine
+from optlib._verdict._findings import ADVICE, Finding
+from optlib._verdict._model import Problem
 from optlib.core._arrays import EPS, Vector, is_finite, norm
 from optlib.core._checks import as_positive
 from optlib.core._constraints import CountedConstraints
@@ -20,10 +24,6 @@ from optlib.core._history import Iterate
 from optlib.core._kuhn_tucker import Linearization, residuals
 from optlib.core._objective import Objective, non_finite, unbounded
 from optlib.core._result import Status
-from optlib.core._verdict._dense import DenseModel
-from optlib.core._verdict._examine import Tolerances, Verdict, examine
-from optlib.core._verdict._findings import ADVICE, Finding
-from optlib.core._verdict._model import Problem
 
 # The rounding of an f that loses three digits to cancellation.
 CANCELLATION = 1000 * EPS

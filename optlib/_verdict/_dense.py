@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from optlib._verdict._conditions import (
+    WEAK,
+    ActiveSet,
+    principal_axes,
+    tangent_basis,
+)
+from optlib._verdict._model import Model, Problem
 from optlib.core._arrays import EPS, Matrix, Vector, is_finite, largest, svd
 from optlib.core._bounded_lstsq import shortest_solution
 from optlib.core._constraints import CountedConstraints
 from optlib.core._hessian import Derivatives, Measured
 from optlib.core._kuhn_tucker import Linearization
 from optlib.core._scale import Scale
-from optlib.core._verdict._conditions import (
-    WEAK,
-    ActiveSet,
-    principal_axes,
-    tangent_basis,
-)
-from optlib.core._verdict._model import Model, Problem
 
 # Derivatives are measured again if a variable's size proves wrong by this factor.
 MISJUDGED = 1e3
