@@ -10,15 +10,18 @@ from optlib.core._bounded_lstsq import bounded_lstsq
 from optlib.core._hessian import Measured
 from optlib.core._kuhn_tucker import KuhnTucker, Linearization, residuals
 
-# A multiplier below this part of the gradient's terms could come from the error in x.
-WEAK = 1e-6
+# A multiplier below this part of the gradient's terms counts as zero: an error in x of
+# ten times the default aim could produce it.
+MULTIPLIER_RTOL = 1e-6
 # Each entry of the gradient shares in the error of the largest, this many times less.
-SPILL = 1000
+# With a ratio near 1, one large entry would hide the multipliers of the others.
+MAX_TERM_RATIO = 1000
 
-# The errors of the entries add like independent ones. This many deviations are allowed.
-DEVIATIONS = 3.0
+# The errors of the entries add like independent ones. A curvature has a sign beyond
+# this many standard deviations, which a normal error exceeds 0.3% of the time.
+ERROR_SIGMAS = 3.0
 # Errors weigh this many deviations in the scaling, so that it cannot magnify them.
-IN_SCALING = 10 * DEVIATIONS
+SCALE_SIGMAS = 10 * ERROR_SIGMAS
 # An eigenvalue is computed to about this part of the largest one.
 EIGENVALUE_ERROR = 10 * EPS
 
@@ -89,9 +92,9 @@ class ActiveSet:
 
         `terms` is the size of what cancels in each entry of the scaled gradient.
         """
-        slight = WEAK * (terms + terms.max() / SPILL)
+        slight = MULTIPLIER_RTOL * (terms + terms.max() / MAX_TERM_RATIO)
         loads = self.y[:, None] * np.abs(self.normals)
-        pushes = (loads > slight) & (np.abs(self.normals) > WEAK)
+        pushes = (loads > slight) & (np.abs(self.normals) > MULTIPLIER_RTOL)
         return self.is_equality | pushes.any(axis=1)
 
     def _estimate(self, any_sign: Vector) -> Vector:
@@ -143,13 +146,13 @@ def principal_axes(hessian: Measured, Z: Matrix) -> Axes:
     diagonal = np.abs(H.diagonal()) + np.sqrt(spread.diagonal())
     diagonal = np.maximum(diagonal, EPS * (diagonal.max() or 1.0))
     # The large entries, or the large errors, may lie off the diagonal.
-    coupling = (H * H + IN_SCALING**2 * spread) / np.maximum.outer(diagonal, diagonal)
+    coupling = (H * H + SCALE_SIGMAS**2 * spread) / np.maximum.outer(diagonal, diagonal)
     scale = np.maximum(coupling.max(axis=1), diagonal) ** -0.5
     values, vectors = dsyevd(H * scale * scale[:, None], lower=1)[:2]
     V, sizes = Z @ (vectors * scale[:, None]), np.abs(values)
     # To first order an eigenvalue errs as its own entry does, and to second order by
     # the coupling to each larger one.
-    squares = DEVIATIONS**2 * _variances(variance, V)
+    squares = ERROR_SIGMAS**2 * _variances(variance, V)
     errors = np.sqrt(squares.diagonal()) + EIGENVALUE_ERROR * sizes.max()
     larger = sizes > sizes[:, None]
     errors += (squares / (sizes + errors + 1e-300) * larger).sum(axis=1)

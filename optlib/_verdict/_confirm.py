@@ -6,33 +6,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optlib._verdict._model import CLEAR, SIGNIFICANT, Model
+from optlib._verdict._model import HIGH_SNR, NOISE_FACTOR, Model
 from optlib.core._arrays import Vector, generic_direction, largest
 from optlib.core._bounded_lstsq import shortest_solution
 from optlib.core._hessian import LONGEST_STEP, OFFSET
 
 # Values confirm a curvature over this many of the steps that measured it, from the
 # gradient or from values: on the scale of one step, a kink and x⁴ are both parabolas.
-BEYOND_GRADIENTS, BEYOND_VALUES = 100.0, 20.0
+GRADIENT_SPAN_FACTOR, VALUE_SPAN_FACTOR = 100.0, 20.0
 # They also reach this many times past the minimizer, so that x³ is no parabola either.
-PAST = 10.0
-# They confirm the model if they miss it by less than this part of its bend.
-AGREEMENT = 0.3
+REACH_FACTOR = 10.0
+# They confirm the model if they miss it by less than this part of its bend. That leaves
+# room for higher terms, and is short of the ½ or more by which a hinge misses.
+MODEL_RTOL = 0.3
 # Below this part of that bend they may show a kink: one gives 2 / 20, and a hinge ½.
-KINK = 0.15
+KINK_RATIO = 0.15
 # A curvature that is only the error in x times a third derivative is below this part
 # of the largest one. So each of those is confirmed by itself.
-WEAK_CURVATURE = 1e-4
-# A span that is lost in noise is lengthened, in at most this many tries.
-TRIES = 4
+WEAK_CURVATURE_RATIO = 1e-4
+# A span that is lost in noise is lengthened, in at most this many tries. Each fits the
+# span to the noise just measured, so few are needed.
+MAX_SPAN_TRIES = 4
 # The relative move off the inequalities: far above rounding, and still linear.
-OFF = 1e-6
+OFF_STEP = 1e-6
 # Ten times as far out a kink is 10 times as high and a parabola 100. This parts them.
-FARTHER, KINK_GROWTH = 10, 30
-# An axis is part of a mixture if its share is within this factor of the largest.
-MIXED = 10
-# The model's curvature may understate a second-order change by this factor.
-UNDERSTATED = 10
+KINK_SPAN_FACTOR, KINK_GROWTH = 10, 30
+# An axis is part of a mixture if its share is within this factor of the largest. The
+# span is divided by each such share, so a slight one would make it far too long.
+MAX_SHARE_RATIO = 10
+# The curvature off the inequalities is taken to be at most this many times the model's
+# terms. With much less, a second-order fall would pass for a wrong slope.
+MAX_BEND = 10
 
 
 class _Outcome(enum.Enum):
@@ -56,7 +60,7 @@ def confirm(model: Model) -> bool:
     """
     P = model.positive
     lengths = np.abs(P / model.size[:, None]).max(axis=0, initial=0.0)
-    weak = lengths**2 * WEAK_CURVATURE > lengths.min(initial=math.inf) ** 2
+    weak = lengths**2 * WEAK_CURVATURE_RATIO > lengths.min(initial=math.inf) ** 2
     # At x a weak curvature may be positive only by the error in x.
     here = model.newton_point if weak.any() else (model.x, model.value, model.gradient)
     center, alone = _Center(*here), weak.copy()
@@ -80,13 +84,13 @@ def _compare(model: Model, v: Vector, center: _Center) -> _Outcome:
     """Set two values, along v and −v, beside the model's."""
     z, level, gradient = center
     v, noise = v / math.sqrt(abs(model.curvature(v)) or 1.0), model.noise
-    for _ in range(TRIES):
+    for _ in range(MAX_SPAN_TRIES):
         move = _span(model, v, noise) * v
         moves = [model.inside(z + side) - z for side in (move, -move)]
         bends = np.array([model.curvature(d) / 2 for d in moves])
         values = np.array([model.lagrangian(z + d) for d in moves])
         misses = values - level - np.dot(moves, gradient) - bends
-        if largest(misses) <= AGREEMENT * bends.max():
+        if largest(misses) <= MODEL_RTOL * bends.max():
             return _Outcome.CONFIRMED
         if not np.isfinite(misses).all():
             return _Outcome.NOT_A_PARABOLA
@@ -94,28 +98,31 @@ def _compare(model: Model, v: Vector, center: _Center) -> _Outcome:
         # Values that do not move at all may have been rounded by the whole miss.
         found = model.noise_at(z + moves[k], values[k], -moves[k]) or abs(misses[k])
         noise = max(noise, found)
-        if SIGNIFICANT * noise < abs(misses[k]) or model.length(move) > LONGEST_STEP:
+        if NOISE_FACTOR * noise < abs(misses[k]) or model.length(move) > LONGEST_STEP:
             break
     share = 1 + misses.sum() / bends.sum()
-    if share < KINK:
-        ends = (model.inside(z + FARTHER * d) for d in moves)
+    if share < KINK_RATIO:
+        ends = (model.inside(z + KINK_SPAN_FACTOR * d) for d in moves)
         far = sum(model.lagrangian(end) - level for end in ends)
         if far < KINK_GROWTH * (values - level).sum():
             return _Outcome.KINK
-    falls = values.min() < level - SIGNIFICANT * noise
-    if falls and abs(share - 1) < AGREEMENT and not model.by_values:
+    falls = values.min() < level - NOISE_FACTOR * noise
+    if falls and abs(share - 1) < MODEL_RTOL and not model.by_values:
         return _Outcome.WRONG_SLOPE
     return _Outcome.NOT_A_PARABOLA
 
 
 def _span(model: Model, v: Vector, noise: float) -> float:
     """For a direction of curvature 1, the multiple at which to compare values."""
-    beyond = BEYOND_VALUES if model.by_values else BEYOND_GRADIENTS
+    beyond = VALUE_SPAN_FACTOR if model.by_values else GRADIENT_SPAN_FACTOR
     span = beyond / largest(v / np.where(model.steps > 0, model.steps, np.inf))
     shares = np.abs(model.times(v) @ model.positive)
-    mixed = shares > shares.max() / MIXED  # The axes that make up v dilute a miss.
+    # The axes that make up v dilute a miss.
+    mixed = shares > shares.max() / MAX_SHARE_RATIO
     to_minimizer = largest((model.gradient @ model.positive)[mixed] / shares[mixed])
-    return max(span, math.sqrt(2 * CLEAR * noise), PAST * mixed.sum() * to_minimizer)
+    return max(
+        span, math.sqrt(2 * HIGH_SNR * noise), REACH_FACTOR * mixed.sum() * to_minimizer
+    )
 
 
 def _rises_off_constraints(model: Model) -> bool:
@@ -133,11 +140,11 @@ def _rises_off_constraints(model: Model) -> bool:
         away = shortest_solution(active.normals, inward, con.dependence)
     else:
         return True
-    if largest(away) < OFF:  # The inequalities leave no inside.
+    if largest(away) < OFF_STEP:  # The inequalities leave no inside.
         return True
-    z = con.clip(model.x + OFF * model.size * away / largest(away))
+    z = con.clip(model.x + OFF_STEP * model.size * away / largest(away))
     changes = con.sample(z) - model.levels
     if (changes[model.held & ~con.is_equality] > 0).any():
         return True
     rise = model.f.sample(z) - model.value + (model.y * con.is_equality) @ changes
-    return not rise < -SIGNIFICANT * model.noise - UNDERSTATED * OFF**2 * model.terms
+    return not rise < -NOISE_FACTOR * model.noise - MAX_BEND * OFF_STEP**2 * model.terms

@@ -3,7 +3,7 @@
 import numpy as np
 
 from optlib._verdict._conditions import (
-    WEAK,
+    MULTIPLIER_RTOL,
     ActiveSet,
     principal_axes,
     tangent_basis,
@@ -16,14 +16,18 @@ from optlib.core._hessian import Derivatives, Measured
 from optlib.core._kuhn_tucker import Linearization
 from optlib.core._scale import Scale
 
-# Derivatives are measured again if a variable's size proves wrong by this factor.
-MISJUDGED = 1e3
-# A Hessian serves for later points within this relative distance. Values confirm it.
-REUSE = 1e-4
-# A computed tangent leans into the constraints' normals by up to this angle.
+# Derivatives are measured again if a variable's size proves wrong by this factor. That
+# repeats all their cost, so a size that is only roughly right must pass.
+RESCALE_RATIO = 1e3
+# A Hessian serves for later points within this relative distance, over which a smooth
+# one changes by about as small a part. Values confirm it.
+REUSE_RADIUS = 1e-4
+# A computed tangent leans into the constraints' normals by up to this angle. With much
+# less, the part of ∇f that they bear would show as a slope along a flat direction.
 TANGENT_ERROR = 1e-9
-# A multiplier within this many errors of the gradient may be zero.
-DOUBT = 10
+# A multiplier within this many errors of the gradient may be zero. The factor is well
+# above 1 because the error is itself an estimate.
+GRADIENT_ERROR_FACTOR = 10
 
 
 class DenseModel(Model):
@@ -68,7 +72,7 @@ class DenseModel(Model):
     def serves(self, x: Vector) -> bool:
         """Whether these second derivatives may stand in for those at x."""
         definite = self.finite and bool(self.positive.size) and not self.flat.size
-        return definite and self.length(x - self.measured_at) <= REUSE
+        return definite and self.length(x - self.measured_at) <= REUSE_RADIUS
 
     def times(self, d: Vector) -> Vector:
         return self.hessian.value @ d
@@ -91,7 +95,7 @@ class DenseModel(Model):
                 np.concatenate([df.first[None], *(part.first for part in parts)]),
                 np.concatenate([bends[None], *(part.diagonal for part in parts)]),
             )(x)
-            wrong = np.maximum(guess / self.size, self.size / guess) > MISJUDGED
+            wrong = np.maximum(guess / self.size, self.size / guess) > RESCALE_RATIO
             if not wrong.any():
                 break
             guess = np.where(wrong, self.size, guess)
@@ -112,7 +116,7 @@ class DenseModel(Model):
         at = Linearization(x, df.first, self.levels, J, con.h.m, con.lower, con.upper)
         self.active = active = ActiveSet(at, self.size, within, con.dependence)
         terms = np.abs(df.first) + np.nan_to_num(self.gradient_size)
-        terms += DOUBT * df.first_error / WEAK
+        terms += GRADIENT_ERROR_FACTOR * df.first_error / MULTIPLIER_RTOL
         self.binding = active.binding(terms * self.size)
         pinned = active.normals[self.binding & active.is_bound].any(axis=0)
         self.free = ~pinned & (con.lower < con.upper)

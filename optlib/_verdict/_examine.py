@@ -10,7 +10,7 @@ from optlib._verdict._confirm import confirm
 from optlib._verdict._dense import DenseModel
 from optlib._verdict._findings import MINIMIZERS, Finding, variables
 from optlib._verdict._matrix_free import MatrixFreeModel
-from optlib._verdict._model import CLEAR, Model, Problem
+from optlib._verdict._model import HIGH_SNR, Model, Problem
 from optlib._verdict._probe import Probe
 from optlib.core._arrays import EPS, Vector, largest
 from optlib.core._checks import as_positive
@@ -18,30 +18,37 @@ from optlib.core._differences import LARGE
 from optlib.core._scale import MORE_DIGITS, near, relative_distance
 
 # A gain below this part of f may be lost in an f that cancels four digits.
-INVISIBLE = 1e-12
-# No method that compares values sees a gain below this many times their noise.
-IN_THE_NOISE = 20.0
-# Along a flat direction the curvature is taken to be this part of the largest one.
+GAIN_RTOL = 1e-12
+# No method that compares values sees a gain below this many times their noise. With
+# much less, a run would be asked for progress that it cannot measure.
+MIN_GAIN_SNR = 20.0
+# Along a flat direction the curvature is taken to be this part of the largest one, to
+# turn a slope into a distance. Much less would ask for a slope below its rounding.
 FLAT_CURVATURE = 1e-5
 # Multipliers the first many times the gradient may explain a failure. At the second
-# they balance it only by accident.
-SUSPECT, BLOWN_UP = 1e5, 1e7
+# they balance it only by accident. That one denies a success, so it is the higher.
+LARGE_DUAL, MAX_DUAL = 1e5, 1e7
 # An error in the Jacobian, times the multipliers, must stay below this part of ∇f.
-JACOBIAN_SHARE = 0.01
-# No constraint can be held more tightly than the rounding of its terms.
-TIGHTEST = 50 * EPS
-# A user's tol is eased by this factor where values of f could show no gain.
-EASED = 100
-# Differences mislead if values gain this many times less than they promise.
-SHORTFALL = 10
+# Near 1, the error alone could balance the gradient.
+JAC_RTOL = 0.01
+# The floor of a user's tol for constraints: none can be held more tightly than the
+# rounding of its terms.
+MIN_FEASIBILITY_TOL = 50 * EPS
+# A user's tol is eased by this factor where values of f could show no gain. It is the
+# ratio of the defaults `invisible` and `acceptable`.
+TOL_RELAX_FACTOR = 100
+# Differences mislead if values gain this many times less than they promise. A ratio
+# near 1 would blame them for any model that is not exact.
+SHORTFALL_RATIO = 10
 
 # Up to this many variables the Hessian's n gradients cost less than exploring it.
-ALWAYS_DENSE = 100
+DENSE_SIZE = 100
 # Above this many its eigenvalues cost too much. In between it is formed if the user
 # supplies it, or if exact gradients show it to be singular at a point that may pass.
-NEVER_DENSE = 1000
+MAX_DENSE_SIZE = 1000
 # A constraint within this many times the aim counts as active, so its gap is measured.
-ACTIVE_WITHIN = 10
+# Below 1, a point within the aim of a solution could miss a constraint that binds.
+ACTIVE_FACTOR = 10
 
 
 class Tolerances(NamedTuple):
@@ -61,8 +68,8 @@ class Tolerances(NamedTuple):
         if tol is None:
             return self
         tol = as_positive("tol", tol)
-        feasible = max(tol, TIGHTEST)
-        return Tolerances(tol, tol, EASED * tol, feasible, feasible)
+        feasible = max(tol, MIN_FEASIBILITY_TOL)
+        return Tolerances(tol, tol, TOL_RELAX_FACTOR * tol, feasible, feasible)
 
 
 def is_feasible(model: Model, tol: Tolerances, final: bool) -> bool:
@@ -89,24 +96,24 @@ def newton_distance(model: Model, tol: Tolerances, final: bool) -> tuple[float, 
     by_gain = math.sqrt(model.gain / (model.height or 1e-300)) / LARGE
     by_digits = largest(step / (LARGE + MORE_DIGITS * size))
     excess = max(distance, by_gain, by_digits, slope / FLAT_CURVATURE) / tol.aim
-    if model.by_values and model.gain <= IN_THE_NOISE * model.noise:
+    if model.by_values and model.gain <= MIN_GAIN_SNR * model.noise:
         excess = min(excess, max(plain, slope / FLAT_CURVATURE) / tol.acceptable)
-    if model.gain > tol.gain and model.gain > IN_THE_NOISE * model.noise:
+    if model.gain > tol.gain and model.gain > MIN_GAIN_SNR * model.noise:
         excess = max(excess, math.sqrt(model.gain / tol.gain))
     return distance, excess
 
 
 def is_invisible(model: Model) -> bool:
     """Whether values of f could not show what is left to gain."""
-    return model.gain <= INVISIBLE * abs(model.value) + IN_THE_NOISE * model.noise
+    return model.gain <= GAIN_RTOL * abs(model.value) + MIN_GAIN_SNR * model.noise
 
 
 def differences_mislead(model: Model, tol: Tolerances) -> bool:
     """Whether a short Newton step promises a clear gain, and values do not show it."""
-    clear = model.gain > CLEAR * (model.noise + model.grain)
+    clear = model.gain > HIGH_SNR * (model.noise + model.grain)
     if not (model.by_values and clear and model.gain <= tol.invisible**2 * model.terms):
         return False
-    return model.value - model.newton_point[1] < model.gain / SHORTFALL
+    return model.value - model.newton_point[1] < model.gain / SHORTFALL_RATIO
 
 
 def is_irregular(model: Model, stationary: bool) -> bool:
@@ -117,7 +124,7 @@ def is_irregular(model: Model, stationary: bool) -> bool:
     # At a cusp the sizes of the point itself would make the constraints look regular.
     at, size = active.at, np.maximum(model.size, scale(model.x))
     loads = np.abs(active.general) @ np.abs(at.jacobian)
-    limit = min(BLOWN_UP, JACOBIAN_SHARE / active.dependence) if stationary else SUSPECT
+    limit = min(MAX_DUAL, JAC_RTOL / active.dependence) if stationary else LARGE_DUAL
     terms = np.abs(at.gradient) + model.gradient_size
     return largest(loads * size) > limit * largest(terms * size)
 
@@ -170,13 +177,13 @@ def examine(
     earlier: Model | None = None,
 ) -> Verdict:
     """Test x. `final` says that the method can get no closer."""
-    f, within = problem.f, tol.acceptable if final else ACTIVE_WITHIN * tol.aim
-    largest_dense = NEVER_DENSE if f.has_hessian else ALWAYS_DENSE
+    f, within = problem.f, tol.acceptable if final else ACTIVE_FACTOR * tol.aim
+    largest_dense = MAX_DENSE_SIZE if f.has_hessian else DENSE_SIZE
     if problem.scale is None and x.size > largest_dense:
         model = MatrixFreeModel(problem, x, within)
         close = model.finite and model.length(model.step) < tol.invisible
         singular = close and model.flat.size
-        if not singular or x.size > NEVER_DENSE or f.by_differences:
+        if not singular or x.size > MAX_DENSE_SIZE or f.by_differences:
             return _by_values(_by_derivatives(model, tol, final))
     if isinstance(earlier, DenseModel) and earlier.serves(x):
         borrowed = DenseModel(problem, x, within, earlier=earlier)
@@ -194,7 +201,7 @@ def _by_derivatives(model: Model, tol: Tolerances, final: bool) -> Verdict:
         return Verdict(Finding.INFEASIBLE, model)
     if final and differences_mislead(model, tol):
         model.distrust_derivatives()
-    elif final and model.gain < model.noise / CLEAR:
+    elif final and model.gain < model.noise / HIGH_SNR:
         model.distrust_long_steps(tol.invisible)
     distance, excess = newton_distance(model, tol, final)
     if is_irregular(model, excess <= 1):

@@ -8,8 +8,9 @@ from optlib.core._arrays import Matrix
 
 ADVICE = "Rescale the variables, or try another method."
 _EVIDENCE = " That is evidence, and no certificate."
-# A message names variables within this factor of the largest share, and only a few.
-PROMINENT, MOST_NAMED = 10, 6
+# A message names variables within the first factor of the largest share, and at most
+# the second many, so that it stays short enough to read.
+NAMED_SHARE_RATIO, MAX_NAMED = 10, 6
 
 
 class Finding(enum.Enum):
@@ -66,12 +67,13 @@ class Finding(enum.Enum):
     )
 
 
+# The findings that count as success.
 MINIMIZERS = (Finding.STRICT, Finding.SAMPLED, Finding.NOT_STRICT)
 
 
 def variables(directions: Matrix) -> str:
     """The first few variables that have a tenth or more of a share in some column."""
     shares = np.abs(directions).max(axis=1, initial=0.0)
-    found = np.flatnonzero(shares >= shares.max() / PROMINENT)
-    named = [f"x[{i}]" for i in found[:MOST_NAMED]]
-    return ", ".join(named + ["…"] * (found.size > MOST_NAMED))
+    found = np.flatnonzero(shares >= shares.max() / NAMED_SHARE_RATIO)
+    named = [f"x[{i}]" for i in found[:MAX_NAMED]]
+    return ", ".join(named + ["…"] * (found.size > MAX_NAMED))

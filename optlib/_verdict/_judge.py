@@ -26,32 +26,40 @@ from optlib.core._objective import Objective, non_finite, unbounded
 from optlib.core._result import Status
 
 # The rounding of an f that loses three digits to cancellation.
-CANCELLATION = 1000 * EPS
-# A step this short, relative to every variable, leaves x where it was.
-STANDSTILL = 1e-10
-# A method whose last step gained this part of a known fall may get there by itself.
-CREEP = 1e-6
-# After a cycle's length without progress, a run stagnates if it only repeats values of
-# that cycle, for this many steps and four more for each variable: conjugate directions
-# may need n to take effect.
-LONGEST_CYCLE, PATIENCE, MOST_PATIENCE = 12, 9, 2000
-# A residual below this part of the least so far is progress, whatever f does.
-RECORD = 0.99
-# Violations that differ by less than this part count as repeated.
-SAME_VIOLATION = 1e-7
-# After a failure the residual must fall in proportion, but by no more than this factor.
-LONGEST_WAIT = 1e-4
+VALUE_RTOL = 1000 * EPS
+# A step this short, relative to every variable, leaves x where it was: it takes a
+# thousand of them to cover the default aim.
+STEP_RTOL = 1e-10
+# A method whose last step gained this part of a known fall may get there by itself. At
+# a slower pace it would need over a million steps.
+MIN_GAIN_RATIO = 1e-6
+# A run stagnates if it only repeats its last 12 values, for 9 steps and 4 more for each
+# variable, up to 2000 more: conjugate directions may need n to take effect.
+MAX_CYCLE, PATIENCE, MAX_EXTRA_PATIENCE = 12, 9, 2000
+# A residual below this part of the least so far is progress, whatever f does. At 1,
+# rounding alone could set a record and keep a stalled run going.
+STAGNATION_RATIO = 0.99
+# Violations that differ by less than this part count as repeated. At that pace one
+# would take millions of steps to halve.
+VIOLATION_RTOL = 1e-7
+# After a failure the residual must fall in proportion, but never to less than this part
+# of itself. A much lower target could lie below its rounding, and never be met.
+MIN_RETRY_RATIO = 1e-4
 # A large problem's examination can cost as much as its run, so a near miss is dear.
 # There the residual must fall this many times further.
-FURTHER_IF_LARGE = 10
+LARGE_RETRY_FACTOR = 10
 # Values of f within this relative distance differ only in their last bits.
-LAST_BITS = 8 * EPS
+TIE_RTOL = 8 * EPS
 
 CHECK_DERIVATIVES = "Test the derivatives with optlib.check_derivatives."
 
+# The ends of a run that a wrong derivative could have caused.
 _DOUBTS_DERIVATIVES = (Status.STALLED, Status.NOT_A_MINIMUM)
+# Stands for an iterate until there is one.
 _NOWHERE = Iterate(np.empty(0))
+# These do not end a run at a stationary point, since a closer one may settle them.
 _MAY_PASS_LATER = (Finding.NOT_SMOOTH, Finding.UNDECIDED)
+# What the history calls the restart after each finding that has a lower point.
 _REASONS = {
     Finding.SADDLE: "saddle",
     Finding.VALLEY: "valley",
@@ -85,7 +93,7 @@ class SmoothJudge(Judge):
         self.gradient, self.infeasibility = _NOWHERE.x, 0.0
         self.found: Verdict | None = None
         self._last_gradient, self._stalled_at = self.gradient, math.inf
-        self._visited: deque[tuple[float, float]] = deque(maxlen=LONGEST_CYCLE)
+        self._visited: deque[tuple[float, float]] = deque(maxlen=MAX_CYCLE)
         self._begin()
 
     def _begin(self) -> None:
@@ -141,10 +149,10 @@ class SmoothJudge(Judge):
     def candidates(self, best: Iterate) -> list[Iterate]:
         """The points worth a last look, ending with the one that a failure returns."""
         value, x = self.f.lowest
-        if -math.inf < value < best.fun - LAST_BITS * abs(best.fun) and is_finite(x):
+        if -math.inf < value < best.fun - TIE_RTOL * abs(best.fun) and is_finite(x):
             self.measure(best := Iterate(x))  # A line search went lower.
         # Among values that differ by rounding alone, the gradient picks the best.
-        tied = self._record.fun <= best.fun + CANCELLATION * abs(best.fun)
+        tied = self._record.fun <= best.fun + VALUE_RTOL * abs(best.fun)
         return [self._record if tied and self._record is not _NOWHERE else best, best]
 
     # What all share.
@@ -164,7 +172,7 @@ class SmoothJudge(Judge):
         if valley := self._valley:
             if (fall := point.fun - valley.lower_value) <= 0:
                 self._valley = None
-            elif not abs(gained) > CREEP * fall:
+            elif not abs(gained) > MIN_GAIN_RATIO * fall:
                 return self.conclusion(valley)
         if stagnates:
             raise Stop(Status.STALLED, "The steps no longer lower f. " + ADVICE)
@@ -261,35 +269,35 @@ class SmoothJudge(Judge):
         power = min(self._failures, 3)
         share = min(1 / found.excess, 0.5) ** power if found.excess else 0.5
         if not isinstance(found.model, DenseModel):
-            share /= FURTHER_IF_LARGE
-        self._wait_for = point.optimality * max(share, LONGEST_WAIT)
+            share /= LARGE_RETRY_FACTOR
+        self._wait_for = point.optimality * max(share, MIN_RETRY_RATIO)
         return None
 
     def _stagnates(self, point: Iterate) -> bool:
         """Whether the run has long stood still, or gone round in a short cycle."""
         value, outside, record = point.fun, self.infeasibility, self._record
-        level = abs(value - record.fun) <= CANCELLATION * abs(value)
+        level = abs(value - record.fun) <= VALUE_RTOL * abs(value)
         if not level or point.optimality < record.optimality:
             self._record = point
-        if point.optimality < RECORD * self._least:
+        if point.optimality < STAGNATION_RATIO * self._least:
             self._least, self._waited, self._idle = point.optimality, 0, 0
         self._waited += 1
-        if self._waited <= LONGEST_CYCLE:
+        if self._waited <= MAX_CYCLE:
             self._visited.append((value, outside))
             return False
-        slight, error = self.rounding(value), CANCELLATION + SAME_VIOLATION * outside
+        slight, error = self.rounding(value), VALUE_RTOL + VIOLATION_RTOL * outside
         repeats = any(
             abs(value - old_value) <= slight and abs(outside - old) <= error
             for old_value, old in self._visited
         )
         x, move = point.x, point.x - self._last.x
-        short = norm(move) <= STANDSTILL * norm(x)
-        repeats = repeats or (short and all(np.abs(move) <= STANDSTILL * np.abs(x)))
+        short = norm(move) <= STEP_RTOL * norm(x)
+        repeats = repeats or (short and all(np.abs(move) <= STEP_RTOL * np.abs(x)))
         self._idle = self._idle + 1 if repeats else 0
         self._visited.append((value, outside))
-        return self._idle > PATIENCE + min(4 * point.x.size, MOST_PATIENCE)
+        return self._idle > PATIENCE + min(4 * point.x.size, MAX_EXTRA_PATIENCE)
 
     def rounding(self, value: float) -> float:
         """A change in f that is nothing beside f, and beside the fall of the run."""
         fall = abs(self.first.fun - value)
-        return CANCELLATION * (abs(value) + EPS * fall)
+        return VALUE_RTOL * (abs(value) + EPS * fall)

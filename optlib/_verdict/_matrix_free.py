@@ -4,23 +4,26 @@ import math
 
 import numpy as np
 
-from optlib._verdict._conditions import WEAK
+from optlib._verdict._conditions import MULTIPLIER_RTOL
 from optlib._verdict._model import Model, Problem
 from optlib.core._arrays import EPS, Vector, generic_direction, is_finite, largest, norm
 from optlib.core._differences import FORWARD_STEP, RELATIVE_STEP
 from optlib.core._scale import Scale
 
 # Conjugate gradients stop at this relative residual, about the error of a product.
-RESIDUAL = 1e-6
-# They take this many steps from a generic vector, to meet what the gradient hides.
+CG_RTOL = 1e-6
+# They take this many steps from a generic vector, to meet what the gradient hides. Each
+# costs a gradient, and much fewer would seldom meet the weakest curvature.
 GENERIC_STEPS = 10
-# For Newton's step they take at most this many, and two for each gradient of the run.
-NEWTON_STEPS = 200
-# No entry of the diagonal is taken to be more than this many times below their mean.
-BELOW_MEAN = 10
-# A product errs by this many relative steps, and a negative curvature must exceed
-# that error by as much again.
-PRODUCT_ERROR = 10
+# For Newton's step they take at most this many, and two for each gradient of the run,
+# so that an examination costs in proportion to the run.
+CG_STEPS = 200
+# No entry of the diagonal is taken to be more than this many times below their mean. It
+# comes from one product, whose terms may cancel by chance.
+MAX_DIAGONAL_RATIO = 10
+# A product errs by this many relative steps: one, with room for a large third
+# derivative. A negative curvature must exceed that error by as much again.
+HESSP_ERROR_FACTOR = 10
 
 
 class MatrixFreeModel(Model):
@@ -40,7 +43,7 @@ class MatrixFreeModel(Model):
         # One product gives the diagonal roughly. Its mean guards against cancelling.
         h = self._h * np.maximum(np.abs(x), f.size) * generic
         rough = np.abs(self._change(h) * h)
-        diagonal = np.maximum(rough, rough.mean() / BELOW_MEAN) / (h * h)
+        diagonal = np.maximum(rough, rough.mean() / MAX_DIAGONAL_RATIO) / (h * h)
         scale = Scale(self.extent, np.array([self.value]), g[None], diagonal[None])
         self.size = size = scale(x)
         self.steps, self.gradient_error = self._h * size, np.broadcast_to(0.0, g.shape)
@@ -48,7 +51,7 @@ class MatrixFreeModel(Model):
         self.gradient_size, pull, to_bounds = diagonal * size, -g * size, np.zeros(1)
         if con := self.con:
             blocked = con.blocks(x, g, within * size)
-            held = blocked & (np.abs(g) > WEAK * self.gradient_size)
+            held = blocked & (np.abs(g) > MULTIPLIER_RTOL * self.gradient_size)
             self.free = ~held & (con.upper - con.lower > 2 * self.steps)
             self.binding = held[blocked]
             to_bounds = (con.clip(x - np.sign(g) * size) - x) * ~self.free
@@ -57,20 +60,20 @@ class MatrixFreeModel(Model):
         self.grain = 4 * EPS**2 * float(diagonal @ x**2)
         self._weakest, self._least, self.terms = generic, math.inf, 0.0
         self._solve(generic, GENERIC_STEPS)
-        self.step = self._solve(pull, NEWTON_STEPS + 2 * spent) * size + to_bounds
+        self.step = self._solve(pull, CG_STEPS + 2 * spent) * size + to_bounds
         self.gain = abs(float(g @ self.step)) / 2
         self.positive = self.flat = np.zeros((x.size, 0))
         self.finite = is_finite(self.step) and is_finite(g)
         if not self.free.any():
             return
         self.finite &= math.isfinite(self._least)
-        v, error = self._weakest * size, PRODUCT_ERROR * self._h * self.terms
+        v, error = self._weakest * size, HESSP_ERROR_FACTOR * self._h * self.terms
         if self._least > error:
             self.positive = np.array([v, generic * size]).T
             self.positive /= np.sqrt([self._least, abs(self.curvature(generic * size))])
         else:
             self.flat = v[:, None] / self.length(v)
-            self.concave = self._least < -PRODUCT_ERROR * error
+            self.concave = self._least < -HESSP_ERROR_FACTOR * error
 
     def times(self, d: Vector) -> Vector:
         return self._times(d / self.size) / self.size
@@ -104,7 +107,7 @@ class MatrixFreeModel(Model):
             s += a * u
             r -= a * Hu
             left, before = norm(r), left
-            if left <= RESIDUAL * first:
+            if left <= CG_RTOL * first:
                 break
             d *= (left / before) ** 2
             d += r

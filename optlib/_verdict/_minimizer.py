@@ -24,8 +24,9 @@ from optlib.core._method import (
 )
 from optlib.core._objective import Objective, Products, Rescaled
 
-# Variables whose sizes are within this factor of one another are left as they are.
-ALIKE = 100.0
+# A restart rescales the variables if their sizes differ by more than this factor, which
+# alone can make the Hessian's condition number 1e4.
+MAX_SIZE_RATIO = 100.0
 
 
 def minimizer(steps: Steps) -> Solver:
@@ -117,7 +118,7 @@ def smooth_run(steps: Steps, judge: SmoothJudge) -> Run:
     def restart(x: Vector) -> Iterates:
         f._begin_run(thrifty=False)  # Their error may be why the method stalled.
         units = np.exp2(np.round(np.log2(np.maximum(np.abs(x), f.size))))
-        if not restarts or units.max() <= ALIKE * units.min():
+        if not restarts or units.max() <= MAX_SIZE_RATIO * units.min():
             return beginning_at(x, steps(f, x.copy()))
         scaled = steps(Rescaled(f, units), x / units)
         points = (

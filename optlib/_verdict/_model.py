@@ -21,13 +21,15 @@ from optlib.core._scale import Scale
 # The rounding of an f that is the sum of many terms.
 ROUNDING = 100 * EPS
 # Four values tell the noise only roughly, so a change counts from this many times it.
-SIGNIFICANT = 30.0
-# At this many times, it is clear enough to be measured.
-CLEAR = 1000.0
+NOISE_FACTOR = 30.0
+# At this signal-to-noise ratio a change is known to three digits, enough to measure it.
+# It also serves as the factor by which one quantity dwarfs another.
+HIGH_SNR = 1000.0
 # Over a relative move this short, any smooth f is a parabola to rounding.
 NOISE_STEP = 1e-9
-# Noise is measured this many times inside the distance over which f doubles.
-INSIDE = 100
+# Noise is measured this many times inside the distance over which f doubles. A parabola
+# has risen there by 1e-4 of f, so the noise is still that of the floor.
+NOISE_STEP_RATIO = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,10 +126,10 @@ class Model(ABC):
 
         It is zero if the Lagrangian does not change at all.
         """
-        d = move / CLEAR
+        d = move / HIGH_SNR
         # On the wall of a narrow valley the noise is far above that on its floor.
-        floor = math.sqrt(abs(value) / (self.terms or math.inf)) / INSIDE
-        step = min(max(floor, SIGNIFICANT * EPS), NOISE_STEP)
+        floor = math.sqrt(abs(value) / (self.terms or math.inf)) / NOISE_STEP_RATIO
+        step = min(max(floor, NOISE_FACTOR * EPS), NOISE_STEP)
         short = d * min(1.0, step / (self.length(d) or 1.0))
         noise = measure_noise(self.lagrangian, z, value, short)
         return float(noise or measure_noise(self.lagrangian, z, value, d))

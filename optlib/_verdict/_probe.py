@@ -11,21 +11,25 @@ from typing import NamedTuple
 import numpy as np
 
 from optlib._verdict._findings import Finding
-from optlib._verdict._growth import FAR, growth
+from optlib._verdict._growth import LOCAL_RADIUS, growth
 from optlib._verdict._model import ROUNDING, Model
 from optlib._verdict._reduced import ReducedFunction
-from optlib._verdict._walk import CLOSEST, FIRST, End, Walker
+from optlib._verdict._walk import FIRST_STOP, MIN_STOP, End, Walker
 from optlib.core._arrays import Vector, generic_direction, norm
 from optlib.core._bounded_lstsq import shortest_solution
 
 # A slope that promises this part of f at the first stop is followed before all else.
-VISIBLE = 1e-9
-# At most this many flat axes get a walk of their own.
-MOST_AXES = 10
-# A profile is lopsided if it stays flat for this many times as far on one side.
-LOPSIDED = 3.0
-# The slope at x explains a fall unless it predicts this many times less.
-UNDERPREDICTS = 10
+# Much less would spend a walk on slopes that are only rounding.
+MIN_SLOPE_GAIN = 1e-9
+# At most this many flat axes get a walk of their own, to bound the cost. The generic
+# direction has a share of every one.
+MAX_WALKED_AXES = 10
+# A profile is lopsided if it stays flat for this many times as far on one side. Far out
+# the stops are a factor of 1.8 apart, so that takes two of them.
+ASYMMETRY_RATIO = 3.0
+# The slope at x explains a fall unless it predicts this many times less. It only names
+# the way down, and a ratio near 1 would call a valley that steepens a saddle.
+MAX_FALL_RATIO = 10
 
 
 class Direction(NamedTuple):
@@ -104,11 +108,11 @@ class Probe:
         model, walker = self.model, self.walker
         downhill = self._along_flat(-self.F.slope * model.size)
         slope = model.length(downhill)
-        if VISIBLE < FIRST * slope / abs(self.F.base.value or 1) < 1:
+        if MIN_SLOPE_GAIN < FIRST_STOP * slope / abs(self.F.base.value or 1) < 1:
             # Within their own step, differences cannot tell on which side f is least.
-            start = max(CLOSEST, model.length(model.steps) * model.by_values)
+            start = max(MIN_STOP, model.length(model.steps) * model.by_values)
             v = downhill / slope
-            walker.walk(v, walker.stops(v, min(start, FIRST)))
+            walker.walk(v, walker.stops(v, min(start, FIRST_STOP)))
 
     def _directions(self) -> Iterator[Direction]:
         model, V, size = self.model, self.model.flat, self.model.size
@@ -131,13 +135,13 @@ class Probe:
         for outward in (model.x, model.x - model.problem.start):
             if (v := self._along_flat(outward / size)).any():
                 yield Direction(v)
-        for v in V.T[:MOST_AXES]:
+        for v in V.T[:MAX_WALKED_AXES]:
             yield Direction(v, optional=True)
 
     def _objection(self, near: End, far: End, first: bool) -> Finding | None:
         """What is wrong with the way that f rises on the nearer side, if anything."""
-        lopsided = far.t > LOPSIDED * near.t
-        wide = first and FAR < near.t <= far.t < math.inf
+        lopsided = far.t > ASYMMETRY_RATIO * near.t
+        wide = first and LOCAL_RADIUS < near.t <= far.t < math.inf
         wide &= not self.model.positive.size
         if not ((lopsided or wide) and near.flat and near.high):
             return None
@@ -150,8 +154,8 @@ class Probe:
         assert first is not None
         if model.concave:
             return Finding.SADDLE
-        if F.slope @ (first.z - F.base.z) > F.height(first) / UNDERPREDICTS:
-            far = self.walker.distance(first) > FAR
+        if F.slope @ (first.z - F.base.z) > F.height(first) / MAX_FALL_RATIO:
+            far = self.walker.distance(first) > LOCAL_RADIUS
             return Finding.PLATEAU if far else Finding.SADDLE
         return Finding.VALLEY
 

@@ -9,14 +9,18 @@ from optlib._verdict._model import Model
 from optlib.core._arrays import EPS, Matrix, Vector, is_finite, largest
 from optlib.core._bounded_lstsq import shortest_solution
 
-# Newton's method returns to the constraints within this many steps, or not at all.
-RETURN_STEPS = 12
-# It is done at the first relative violation, or at the second if it gains no more.
-EXACT, LOOSE = 10 * EPS, 500 * EPS
-# It keeps its Jacobian while each step cuts the violation by this factor.
-FAST = 100.0
-# A projected point is on each constraint that it has met, well within this distance.
-TOUCHING = 1e-5
+# Newton's method returns to the constraints within this many steps, or not at all. Once
+# it doubles its digits, four steps take it from one to sixteen.
+MAX_PROJECTION_STEPS = 12
+# It is done at the first relative violation, or at the second if it gains no more. They
+# are the rounding of a constraint with few terms, and of one with many.
+FEASIBLE_TOL, STALLED_TOL = 10 * EPS, 500 * EPS
+# It keeps its Jacobian while each step cuts the violation by this factor. At two digits
+# a step, it still reaches rounding within its limit.
+CONTRACTION_FACTOR = 100.0
+# A constraint within this relative distance of a projected point is active. That is far
+# above what a projection leaves, and far below a walk's usual first stop.
+GAP_RTOL = 1e-5
 
 
 class Projector:
@@ -54,7 +58,7 @@ class Projector:
             return gradient
         self._jacobian = J
         at = model.active.at._replace(x=z, gradient=gradient, values=c, jacobian=J)
-        return ActiveSet(at, model.size, TOUCHING, con.dependence).residual / model.size
+        return ActiveSet(at, model.size, GAP_RTOL, con.dependence).residual / model.size
 
     def _newton(self, z: Vector, y: Vector, J: Matrix) -> tuple[Vector, float] | None:
         """Step to where each constraint is as at x, or else better if y lets it."""
@@ -63,14 +67,14 @@ class Projector:
         held = con.is_equality | (y != 0)
         levels = np.where(held, model.levels, np.maximum(model.levels, 0.0))
         z, free, last = con.clip(z), model.size * model.free, math.inf
-        for _ in range(RETURN_STEPS):
+        for _ in range(MAX_PROJECTION_STEPS):
             values = con.sample(z) - levels
             held |= ~(values <= 0)
             rows = np.abs(J[held]) @ np.maximum(model.size, np.abs(z)) + 1e-300
             error = largest(values[held] / rows)
-            if error <= EXACT or LOOSE > error > last / 2:
+            if error <= FEASIBLE_TOL or STALLED_TOL > error > last / 2:
                 return z, float(y[held] @ values[held])
-            if not error < last / FAST:
+            if not error < last / CONTRACTION_FACTOR:
                 J = con.sample_jacobian(z)
             if not (math.isfinite(error) and is_finite(J)):
                 break

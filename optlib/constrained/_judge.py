@@ -10,13 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from optlib._verdict import (
-    ActiveSet,
-    Finding,
-    Problem,
-    SmoothJudge,
-    Tolerances,
-)
+from optlib._verdict import ActiveSet, Finding, Problem, SmoothJudge, Tolerances
 from optlib.constrained._restoration import restore
 from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import Vector, is_finite, largest, norm
@@ -26,15 +20,19 @@ from optlib.core._objective import non_finite, unbounded
 
 # Constraints within this relative distance may carry a multiplier, at the price of
 # its product with their value. So the residuals fall smoothly along a run.
-NEARBY = 0.1
-# A least violation above this relative size is no accident of rounding.
-TRULY_INFEASIBLE = 1e-9
-# A point is examined this many times early. If it fails, its Hessian serves the next.
-HOPEFUL = 10.0
-# A violation is charged this many times its gain, since multipliers are estimates.
-OVERCHARGE = 10
-# A feasible point this many times nearer than a runaway shows nothing unbounded.
-NEARER = 1000
+ACTIVE_RADIUS = 0.1
+# A least violation above this relative size is no accident of rounding. It is ten times
+# what a run may settle for by default.
+INFEASIBILITY_TOL = 1e-9
+# A point is examined once it seems within this many times the aim. To be early costs
+# little: if it fails, its Hessian serves the next.
+TRIGGER_FACTOR = 10.0
+# The merit charges a violation this many times its gain. An exact penalty needs more
+# than 1, and the rest is room for multipliers that are only estimates.
+PENALTY_FACTOR = 10
+# A feasible point this many times nearer than a runaway shows nothing unbounded. Near
+# 1, the mere return to the constraints could hide a problem that is unbounded.
+RUNAWAY_RATIO = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +93,7 @@ class KuhnTuckerJudge(SmoothJudge):
         unit = norm(now.gradient)
         if before is not None and (moved := norm((point.x - before.at.x) / now.size)):
             unit = max(unit, norm(now.gradient - before.at.gradient * now.size) / moved)
-        return self._now.residual <= HOPEFUL * self.tol.aim * unit
+        return self._now.residual <= TRIGGER_FACTOR * self.tol.aim * unit
 
     def candidates(self, best: Iterate) -> list[Iterate]:
         visits = dict.fromkeys([self._now, self._best])
@@ -144,14 +142,14 @@ class KuhnTuckerJudge(SmoothJudge):
         at = con.linearize(f, x)
         if not (is_finite(at.gradient) and is_finite(at.jacobian)):
             return _Visit(point)
-        active = ActiveSet(at, con.sizes(x), NEARBY, con.dependence)
+        active = ActiveSet(at, con.sizes(x), ACTIVE_RADIUS, con.dependence)
         products = np.abs(active.y * active.values)
         slackness = largest(products[~active.is_equality])
         stationarity = largest(active.residual / active.size)
         point.optimality = max(stationarity, slackness, largest(con.signed(values)))
         gained = products @ (active.is_equality | (active.values > 0))
         residual = max(norm(active.residual), slackness)
-        merit = point.fun + OVERCHARGE * gained
+        merit = point.fun + PENALTY_FACTOR * gained
         return _Visit(point, active, con.infeasibility(x), residual, merit)
 
     def _is_feasible(self, visit: _Visit) -> bool:
@@ -172,7 +170,7 @@ class KuhnTuckerJudge(SmoothJudge):
     def _infeasible(self, point: Iterate) -> tuple[Iterate, Stop] | None:
         """The verdict, if a search from `point` ends at a least violation above 0."""
         x, settled = self._restore(point.x)
-        limit = max(self.tol.nearly_feasible, TRULY_INFEASIBLE)
+        limit = max(self.tol.nearly_feasible, INFEASIBILITY_TOL)
         if not settled or self.con.infeasibility(x) <= limit:
             return None
         self._now = self._visit(Iterate(x))
@@ -193,7 +191,7 @@ class KuhnTuckerJudge(SmoothJudge):
         if now.active is not None and now.infeasibility > FEASIBLE_FAR_OUT:
             self._now = self._visit(Iterate(self._restore(x)[0]))
         inside = self._now.point
-        still_far = norm(inside.x) > norm(x) / NEARER
+        still_far = norm(inside.x) > norm(x) / RUNAWAY_RATIO
         if still_far and self.con.falls_away(self.f, inside.x, self.first.fun):
             return unbounded(inside.x, inside.fun)
         self._now = now

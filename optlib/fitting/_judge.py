@@ -22,8 +22,9 @@ from optlib.core._scale import Scale, relative_distance
 from optlib.fitting._residuals import LinearModel, Residuals
 from optlib.fitting._whitened import is_strict_minimizer
 
-# The distance that is enough once a method can get no closer.
-ACCEPTABLE = 1e-6
+# The relative distance that is enough once a method can get no closer. Values of f
+# place a minimizer to about √ε at best, and this leaves two digits for conditioning.
+ACCEPTABLE_XTOL = 1e-6
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class FitJudge(SmoothJudge):
     def __init__(self, r: Residuals, x0: Vector, goal: Goal) -> None:
         f, _ = boxed(r.box, r.half_square, x0, r.gradient, None)
         super().__init__(f, x0.copy(), None, box=r.box)
-        self.r, self.goal, enough = r, goal, max(goal.xtol, ACCEPTABLE)
+        self.r, self.goal, enough = r, goal, max(goal.xtol, ACCEPTABLE_XTOL)
         self.tol = Tolerances(enough, enough, max(enough, self.tol.invisible))
         self._model: LinearModel | None = None  # At the latest iterate.
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from optlib._verdict._model import CLEAR
+from optlib._verdict._model import HIGH_SNR
 from optlib.core._arrays import (
     EPS,
     Matrix,
@@ -118,7 +118,7 @@ class LinearModel:
             return True  # Those of powers far from zero fall steeply, but steadily.
         if not (kept.size and kept[-1] < RANK_GAP * cutoff):
             return False
-        clear = norm(self.r[np.abs(self.r) > CLEAR * self.noise])
+        clear = norm(self.r[np.abs(self.r) > HIGH_SNR * self.noise])
         return (clear if kept.size < most else self.explained) > NEGLIGIBLE * clear > 0
 
     @cached_property
@@ -312,7 +312,7 @@ class Residuals:
             axis = Axis(sample, x, r, i, (self.function.lower, self.function.upper))
             found = axis.extrapolated(EXTRAPOLATED_STEP * size)
             if size > OFFSET and found.error > GOOD_ENOUGH:  # It may have leapt a peak.
-                short = axis.extrapolated(EXTRAPOLATED_STEP + CLEAR * EPS * size)
+                short = axis.extrapolated(EXTRAPOLATED_STEP + HIGH_SNR * EPS * size)
                 found = short if short.error < found.error else found
             rounding = norm(found.slope) * found.step <= 100 * EPS * norm(r)
             if found.error >= USELESS and rounding:
@@ -326,7 +326,7 @@ class Residuals:
             return False
         model, zero = self.linearize(x), np.zeros(1)
         # A variable that is large only by an offset must not drown the others.
-        visible = CLEAR * norm(model.noise) / EXTRAPOLATED_STEP
+        visible = HIGH_SNR * norm(model.noise) / EXTRAPOLATED_STEP
         effect = max((model.scale * _own_size(x)).min(), visible)
         size = np.minimum(size, effect / model.scale)
         d, J = size * generic_direction(x.size), model.J

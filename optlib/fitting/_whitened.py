@@ -15,19 +15,21 @@ from optlib.core._hessian import Derivatives, Measured
 from optlib.fitting._residuals import LinearModel
 
 # The n² values of the residuals cost too much for more variables than this.
-MOST_VARIABLES = 100
-# Differences span this many of the least moves that rounding lets f show.
-SPAN = 30.0
+MAX_WHITENED_SIZE = 100
+# Differences span this many of the least moves that rounding lets f show, so that the
+# bend of f is about 900 times its rounding.
+STEP_FACTOR = 30.0
 # A curvature of M this many times that of JᵀJ may be a kink. One gives ‖r‖ / step.
-SHARP = 30.0
-# Values bear J out if their slopes along T miss those of U by less than this.
-AGREEMENT = 0.3
+MAX_CURVATURE = 30.0
+# Values bear J out if their slopes along T miss those of U by less than this. That has
+# room for noisy differences, and none for a factor of 2 in J.
+SLOPE_RTOL = 0.3
 
 
 def is_strict_minimizer(sample: Function, model: LinearModel, held: Vector) -> bool:
     """Whether ½‖r‖² is stationary to rounding, and curves up in every free variable."""
     face = model.without(held)
-    if not 0 < (n := face.rank) == np.count_nonzero(~held) <= MOST_VARIABLES:
+    if not 0 < (n := face.rank) == np.count_nonzero(~held) <= MAX_WHITENED_SIZE:
         return False
     # In a heavy row r is mostly rounding. What the step would leave of it is not.
     (U, s, Vt), left = face.svd, face.unexplained(model.r)
@@ -37,14 +39,14 @@ def is_strict_minimizer(sample: Function, model: LinearModel, held: Vector) -> b
     T, u = (Vt * ~held / face.scale).T / s, np.zeros(n)
     r = VectorFunction(lambda u: sample(model.x + T @ u), u)
     axes = (Axis(r.sample, u, model.r, i, (None, None)) for i in range(n))
-    columns = [axis.three_points(SPAN * least[axis.i]) for axis in axes]
-    found = Derivatives(r, u, SPAN**2 * least, columns)
+    columns = [axis.three_points(STEP_FACTOR * least[axis.i]) for axis in axes]
+    found = Derivatives(r, u, STEP_FACTOR**2 * least, columns)
     found.noise = np.maximum(found.noise, model.noise)
     M = found.hessian(left, precise=True)
     H = Measured(np.eye(n) + M.value, M.error)
     return bool(
         (np.abs(left @ found.first) < least).all()
-        and largest((U * found.first).sum(axis=0) - 1) < AGREEMENT
-        and largest(M.value) + largest(M.error) < SHARP
+        and largest((U * found.first).sum(axis=0) - 1) < SLOPE_RTOL
+        and largest(M.value) + largest(M.error) < MAX_CURVATURE
         and (principal_axes(H, np.eye(n)).signs > 0).all()
     )

@@ -28,17 +28,23 @@ from optlib.core._method import Solver, Steps, default_maxiter, default_restarts
 from optlib.core._objective import non_finite, unbounded
 from optlib.unconstrained._gradient_sampling import is_creased, penalized, way_down
 
+# The relative size of the last simplex: a little above the √ε to which values of f can
+# place a minimizer.
 DEFAULT_TOL = 1e-7
+# Most moves change one vertex of n + 1, so a much larger simplex would hardly advance.
 MAX_VARIABLES = 200
-# A simplex that has collapsed may be this many of its widths from the minimizer.
-WIDTHS = 100
+# A simplex that has collapsed may be this many of its widths from the minimizer. With
+# the default tol, that gives the 1e-5 that other methods settle for.
+WIDTH_RATIO = 100
 # Below this relative width, differences within the simplex are mostly rounding.
-LEAST_WIDTH = 1e-10
+MIN_WIDTH = 1e-10
 # Rounding keeps a simplex from shrinking below this relative size.
-LEAST_TOL = 8 * EPS
+MIN_TOL = 8 * EPS
 # Whatever tol or xatol allows, Newton's step must be within this relative distance.
-LOOSEST = 1e-2
+# Much farther out, the model at x says little about the minimizer.
+MAX_TOL = 1e-2
 
+# The findings that assume a smooth f. At a crease, sampled slopes overrule them.
 _SILENT_ON_CREASES = (
     Finding.NOT_SMOOTH,
     Finding.NOT_STRICT,
@@ -78,13 +84,13 @@ def _by_values(
         lower, upper = as_bounds(bounds, x.size)
         box = as_box(Constraints(lower=lower, upper=upper), x)
     f, x = boxed(box, fun, x, jac, hess)
-    tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), LEAST_TOL)
+    tol = DEFAULT_TOL if tol is None else max(as_positive("tol", tol), MIN_TOL)
     # A move costs one or two values of f, where a gradient would cost n.
     limit = 2 * default_maxiter(x.size**2)
     judge = ValueJudge(f, x, tol, gtol, box, options.get("xatol", 0.0))
     if "xatol" in options:  # A simplex that wide has already stopped short once.
-        options["xatol"] /= WIDTHS
-    restart = partial(steps.func, f, tol=min(tol, LOOSEST / WIDTHS), **options)
+        options["xatol"] /= WIDTH_RATIO
+    restart = partial(steps.func, f, tol=min(tol, MAX_TOL / WIDTH_RATIO), **options)
     return Run(steps(f, x, tol), judge, limit, restart, default_restarts(steps))
 
 
@@ -102,7 +108,7 @@ class ValueJudge(SmoothJudge):
     ) -> None:
         super().__init__(boxed(box, f, x0, None, None)[0], x0, None, gtol=gtol, box=box)
         self._collapsed_at, self._xatol = math.inf, as_nonnegative("xatol", xatol)
-        self.counted, self._width = f, max(tol, LEAST_WIDTH)
+        self.counted, self._width = f, max(tol, MIN_WIDTH)
 
     def final_gradient(self, point: Iterate) -> Vector | None:
         wanted = self.box and math.isfinite(point.fun)  # For the multipliers.
@@ -126,11 +132,11 @@ class ValueJudge(SmoothJudge):
         if stop.status is not Status.STALLED:
             return best, stop
         allowed = self._xatol / largest(np.maximum(np.abs(best.x), self.f.size))
-        distance, eased = min(WIDTHS * self._width, LOOSEST), min(allowed, LOOSEST)
+        distance, eased = min(WIDTH_RATIO * self._width, MAX_TOL), min(allowed, MAX_TOL)
         least = np.maximum(self.tolerances[:3], [eased, eased, 0.0])
         self.tol = Tolerances(*np.maximum(distance, least))
         found = self.examine(best.x, final=True)
-        radius = max(distance, min(WIDTHS * allowed, LOOSEST)) * found.model.size
+        radius = max(distance, min(WIDTH_RATIO * allowed, MAX_TOL)) * found.model.size
         ruling = self._ruling(found, radius, stop)
         if ruling.status is not Status.CONVERGED:
             return best, ruling

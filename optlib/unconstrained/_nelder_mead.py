@@ -13,7 +13,7 @@ from optlib.core._counted import Function
 from optlib.core._driver import Iterates
 from optlib.core._method import solves_with, with_restarts
 from optlib.core._objective import RUNAWAY
-from optlib.unconstrained._direct_judge import LEAST_TOL, direct_search
+from optlib.unconstrained._direct_judge import MIN_TOL, direct_search
 
 
 def by_value(X: Matrix, values: Vector) -> tuple[Matrix, Vector]:
@@ -191,7 +191,7 @@ def _inside(point: Iterate, f: Objective) -> Iterate:
 def _is_within(point: Iterate, size: Vector, xatol: float, fatol: float) -> bool:
     """Whether vertices and values agree as asked, or else the vertices to rounding."""
     gaps = np.abs(point.notes["simplex"] - point.x)
-    if (gaps <= LEAST_TOL * np.maximum(np.abs(point.x), size)).all():
+    if (gaps <= MIN_TOL * np.maximum(np.abs(point.x), size)).all():
         return True
     return gaps.max() <= xatol and point.notes["values"][-1] - point.fun <= fatol
 
