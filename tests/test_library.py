@@ -12,9 +12,12 @@ import pytest
 
 import optlib
 from tools.notebooks import ROOT
+from tools.released import algorithms
 
 FLOORS = [
+    {"algorithms"},
     {"core"},
+    {"_verdict"},
     {"calculus", "linalg", "linesearch", "roots", "_scipy"},
     {"sets", "unconstrained", "fitting", "programs"},
     {"constrained", "convex", "control"},
@@ -34,7 +37,9 @@ def imported(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            inside = ["optlib.algorithms"] * node.level  # It alone imports with a dot.
+            module = ".".join(filter(None, [*inside, node.module]))
+            yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
 def public():
@@ -45,7 +50,7 @@ def public():
         for module in modules
         for name in module.__all__
         if not inspect.ismodule(getattr(module, name))
-    }
+    } | algorithms()
 
 
 def test_a_module_imports_nothing_from_above_its_floor():
@@ -53,7 +58,9 @@ def test_a_module_imports_nothing_from_above_its_floor():
         home = path.relative_to(ROOT / "optlib").parts[0].removesuffix(".py")
         for name in imported(path):
             top, second, *_ = [*name.split("."), ""]
-            if top == "optlib":
+            if (home, name) == ("core", "optlib._verdict.minimizer"):
+                assert path.name == "__init__.py"  # A public name, loaded on demand.
+            elif top == "optlib":
                 assert FLOOR[second] <= FLOOR[home], f"{path} imports {name}"
             elif top == "scipy":
                 assert second == "linalg", f"{path} imports {name}"
@@ -71,7 +78,9 @@ def test_no_package_reaches_into_the_private_attributes_of_another():
             if isinstance(node, ast.Attribute):
                 stored = isinstance(node.ctx, ast.Store)
                 own = stored and getattr(node.value, "id", "") == "self"
-                (defined if own or home == "core" else used)[home].add(node.attr)
+                (defined if own or home in ("core", "_verdict") else used)[home].add(
+                    node.attr
+                )
             elif isinstance(node, ast.FunctionDef):
                 defined[home].add(node.name)
             elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
@@ -81,11 +90,44 @@ def test_no_package_reaches_into_the_private_attributes_of_another():
         assert private <= defined[home] | {"_replace", "_asdict"}, home
 
 
-def test_importing_optlib_loads_no_plotting_and_no_other_optimizer():
-    code = "import optlib, sys; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
-    assert "optlib.constrained" in loaded.split()
-    assert not {*DRAWING, "scipy.optimize"} & set(loaded.split())
+def loaded_by(code):
+    command = [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"]
+    return set(subprocess.check_output(command, cwd=ROOT, text=True).split())
+
+
+def test_the_algorithms_load_neither_scipy_nor_the_solvers():
+    loaded = loaded_by("import optlib.algorithms")
+    assert {name for name in loaded if name.startswith("optlib")} == {
+        "optlib",
+        "optlib.algorithms",
+        *(f"optlib.algorithms.{name}" for name in optlib.algorithms.__all__),
+    }
+    assert not {*DRAWING, "scipy"} & loaded
+
+
+def test_the_solvers_load_no_plotting_and_no_other_optimizer():
+    loaded = loaded_by("from optlib import *")
+    assert "optlib.constrained" in loaded
+    assert not {*DRAWING, "scipy.optimize"} & loaded
+
+
+@pytest.mark.parametrize("name", [*sorted(FLOOR.keys() & optlib.__all__), "minimize"])
+def test_any_name_can_be_the_first_that_is_used(name):
+    assert "numpy" in loaded_by(f"import optlib; optlib.{name}")
+
+
+def test_completion_sees_every_name_before_it_is_loaded():
+    listed = "assert set(m.__all__) <= set(dir(m))"
+    for module in ("optlib", "optlib.core"):
+        assert "optlib._verdict" not in loaded_by(f"import {module} as m; {listed}")
+
+
+def test_type_checkers_see_the_names_that_a_program_gets():
+    tree = ast.parse((ROOT / "optlib" / "__init__.py").read_text(encoding="utf-8"))
+    branch, static = next(n for n in tree.body if isinstance(n, ast.If)), {}
+    exec(ast.unparse(branch.body), static)
+    del static["__builtins__"]
+    assert static == {name: getattr(optlib, name) for name in optlib.__all__}
 
 
 def test_the_public_names_are_those_of_the_list():

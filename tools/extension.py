@@ -24,6 +24,7 @@ from tools.figures import number_figures
 from tools.fingerprint import fingerprint
 from tools.notebooks import is_notebook, notebooks
 from tools.plain_markdown import Page
+from tools.released import ADDRESSES, recorded
 from tools.repository import repository_url, site_url
 from tools.whole_book import look_for_pdf, offer_pdf
 
@@ -118,15 +119,19 @@ def write_notebook(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -
 
 
 def note_sources(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
-    """Remember the files that the page's listings link to."""
+    """Remember the files of the library that the page links to."""
     LINKED.update(
         re.findall(r'href="[./]*(optlib/[\w/]+\.py)\.html', context.get("body", ""))
     )
 
 
 def source_pages(app: Sphinx) -> Iterator[tuple[str, dict[str, str], str]]:
-    """A page for each of those files, with an anchor on every line."""
-    for name in sorted(LINKED):
+    """A page for each of those files, and for each that a release had a page for.
+
+    Every line has an anchor.
+    """
+    released = [a for a in recorded(ADDRESSES) if a.endswith(".py.html")]
+    for name in sorted(LINKED | {a.removesuffix(".html") for a in released}):
         text = Path(app.srcdir, name).read_text(encoding="utf-8")
         code = highlight(text, PythonLexer(), HtmlFormatter(linespans="L"))
         body = f'<h1>{name}</h1><div class="optlib-source">{code}</div>'

@@ -32,12 +32,24 @@ def signatures() -> list[str]:
     for name in ("optlib", "optlib_homework", *inner):
         module = importlib.import_module(name)
         things |= {f"{name}.{n}": getattr(module, n) for n in module.__all__}
+    things |= algorithms()
     lines = [line for name, thing in things.items() for line in _lines(name, thing)]
     # Users read what `check` returns, and never make one.
     _, *report = _lines("optlib_homework.check.report", Report)
     # A saved notebook calls a homework's check by the name of its function.
     homework = [f"optlib_homework.check.problem.{name}" for name in problems()]
     return sorted(lines + report + homework)
+
+
+def algorithms() -> dict[str, Any]:
+    """Each function and class of `optlib.algorithms`, by its full name."""
+    files = (getattr(optlib.algorithms, name) for name in optlib.algorithms.__all__)
+    return {
+        f"{file.__name__}.{name}": thing
+        for file in files
+        for name, thing in vars(file).items()
+        if getattr(thing, "__module__", None) == file.__name__
+    }
 
 
 def addresses(site: Path) -> list[str]:

@@ -4,26 +4,15 @@ import contextlib
 import traceback
 import warnings
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.automatic_differentiation import Entry, push_forward, sweep_back
 from optlib.calculus._traced import SLOPES, Run, Traced, TracedArray, plain, single
 from optlib.core._arrays import Matrix, Vector, largest
 from optlib.core._checks import as_vector, check_callable, check_size, choose
 from optlib.core._counted import Function
-from optlib.core._method import solves_with
-
-
-def push_forward(
-    operation: Function, slopes: Any, values: list[Any], tangents: list[Any]
-) -> tuple[Any, Any]:
-    """One operation on dual numbers. A constant has the tangent None."""
-    y, tangent = operation(*values), 0.0  # 1. The value.
-    for slope, dot in zip(slopes, tangents, strict=True):
-        if dot is not None:
-            tangent = tangent + slope(*values, y) * dot  # 2. The chain rule.
-    return y, tangent
 
 
 class Dual(Traced):
@@ -39,14 +28,6 @@ class Dual(Traced):
         return Dual(y, tangent if set(tangents) != {None} else None, self.run)
 
 
-class Entry(NamedTuple):
-    """A line of the tape. `slopes` pairs each line that it read with its derivative."""
-
-    name: str
-    value: Any
-    slopes: list[tuple[int, Any]]
-
-
 class Node(Traced):
     """A value, with its line on the tape. The tape is its `run`."""
 
@@ -59,25 +40,6 @@ class Node(Traced):
         y, pairs = operation(*values), zip(traced, SLOPES[operation], strict=True)
         slopes = [(a.line, slope(*values, y)) for a, slope in pairs if a is not None]
         return Node(Entry(operation.__name__, y, slopes), self.run)
-
-
-def sweep_back(tape: list[Any], output: int) -> dict[int, Any]:
-    """The derivative of the line `output` by each line that it depends on.
-
-    The `tape` comes from `record`. Its first lines are the variables.
-
-    Examples
-    --------
-    >>> adjoints = sweep_back(record(lambda x: x[0] * x[1], [2, 3]), 2)
-    >>> print(adjoints[0], adjoints[1])
-    3.0 2.0
-    """
-    adjoints = {output: 1.0}  # 1. Start at the end.
-    for i in range(output, -1, -1):
-        if i in adjoints:
-            for j, slope in tape[i].slopes:  # 2. Pass it to the lines that i read.
-                adjoints[j] = adjoints.get(j, 0.0) + adjoints[i] * slope
-    return adjoints
 
 
 def record(fun: Function, x: Any) -> list[Entry]:
@@ -95,7 +57,6 @@ def record(fun: Function, x: Any) -> list[Entry]:
     return list(tape)
 
 
-@solves_with(push_forward)
 def autodiff(fun: Function, *, mode: str = "reverse") -> Function:
     """The function that gives the gradient or the Jacobian of `fun`, exact to rounding.
 

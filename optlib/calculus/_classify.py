@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from optlib._verdict import principal_axes
+from optlib.algorithms.conditions import classify, is_minimizer
 from optlib.calculus._differences import derivatives_at
 from optlib.core import Objective
 from optlib.core._arrays import EPS, Matrix, Vector, is_finite, norm, or_one
@@ -20,7 +21,6 @@ from optlib.core._checks import (
 from optlib.core._counted import Function
 from optlib.core._differences import beside
 from optlib.core._hessian import Measured
-from optlib.core._method import solves_with
 from optlib.core._result import brief
 
 MAX_MINORS = 200
@@ -142,40 +142,6 @@ class Classification:
         return f"{self.kind}: {_REASONS[self.kind]}{way}"
 
 
-def feasible(directions: Matrix, inward: Vector) -> Matrix:
-    """Each direction and its opposite, less any entry that would cross a bound."""
-    both_ways = np.vstack([directions, -directions])
-    return np.where(both_ways * inward < 0, 0.0, both_ways)
-
-
-def classify(
-    g: Vector, H: Matrix, inward: Vector, error: Matrix
-) -> tuple[str, list[Vector]]:
-    """The kind of a point with the gradient g and the Hessian H, and the ways down."""
-
-    def curvature(d: Vector) -> Any:  # Zero, if errors in H could explain it.
-        return d @ H @ d if abs(d @ H @ d) > abs(d) @ error @ abs(d) else 0.0
-
-    # 1. The slopes.
-    axes = np.eye(len(g))
-    up = [d for d in feasible(axes, inward) if g @ d > 0]
-    down = [d for d in feasible(axes, inward) if g @ d < 0]
-    # 2. The curvatures, leaving out each variable that has a slope at a bound.
-    free = axes[(inward == 0) | (g == 0)]
-    eigenvectors = np.linalg.eigh(free @ H @ free.T)[1].T @ free
-    level = [d for d in feasible(np.vstack([eigenvectors, free]), inward) if g @ d == 0]
-    up += [d for d in level if curvature(d) > 0]
-    down += [d for d in level if curvature(d) < 0]
-    if up and down:  # 3. Both ways.
-        return ("neither" if g.any() else "saddle"), down
-    if not down and all(curvature(v) > 0 for v in eigenvectors):  # 4. One way only.
-        return "minimizer", down
-    if not up and all(curvature(v) < 0 for v in eigenvectors):
-        return "maximizer", down
-    return "undecided", down  # 5.
-
-
-@solves_with(feasible, classify)
 def classify_point(
     fun: Function,
     x: Any,
@@ -226,8 +192,9 @@ def classify_point(
     # A unit diagonal keeps a large curvature from drowning a small one.
     Z = np.diag(or_one(np.abs(H.diagonal()) + error.diagonal()) ** -0.5)[:, movable]
     H_z, error_z = (Z.T @ _finite_part(M, movable) @ Z for M in (H, error))
-    kind, down = classify(slopes @ Z, H_z, inward[movable], error_z)
-    d = Z @ min(down, key=(slopes @ Z).dot) if down else None
+    kind = classify(slopes @ Z, H_z, inward[movable], error=error_z)
+    down = is_minimizer(slopes @ Z, H_z, inward[movable], error=error_z)[1]
+    d = None if down is None else Z @ down
     return Classification(kind, g, H, None if d is None else d / norm(d) + 0.0)
 
 

@@ -1,10 +1,10 @@
 """Derivatives by finite differences, for a reader to call."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.basics import finite_differences
 from optlib.core import Objective
 from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import (
@@ -19,7 +19,6 @@ from optlib.core._checks import (
 from optlib.core._counted import Function
 from optlib.core._differences import LARGE, TOO_BENT, Axis
 from optlib.core._hessian import Derivatives
-from optlib.core._method import solves_with
 
 # Each balances the formula's own error, h or h², against the rounding EPS / h.
 RELATIVE_STEPS = {"forward": EPS ** (1 / 2), "central": EPS ** (1 / 3)}
@@ -29,21 +28,6 @@ MAX_VARIABLES = 100
 
 RATIO = 3.7  # Of successive steps. A power of two would hide the rounding.
 FEWEST_STEPS, MOST_STEPS = 8, 60
-
-
-def differences(
-    f: Callable[[Vector], Any], x: Vector, steps: Vector, scheme: str
-) -> Vector:
-    """Move one variable at a time, and divide the rise by the run."""
-    value, slopes = f(x), []
-    for i, h in enumerate(steps):
-        move = np.zeros(len(x))
-        move[i] = h
-        if scheme == "forward":
-            slopes.append((f(x + move) - value) / h)
-        else:
-            slopes.append((f(x + move) - f(x - move)) / (2 * h))
-    return np.stack(slopes, axis=-1)
 
 
 class Guarded:
@@ -80,7 +64,6 @@ class Guarded:
         return values[at], errors[at], steps[1:-1][at[0]]
 
 
-@solves_with(differences)
 def gradient(
     fun: Function, x: Any, *, step: float | None = None, scheme: str = "central"
 ) -> Vector:
@@ -112,7 +95,6 @@ def gradient(
     return found[0]
 
 
-@solves_with(differences)
 def jacobian(
     fun: Function, x: Any, *, step: float | None = None, scheme: str = "central"
 ) -> Matrix:
@@ -135,7 +117,7 @@ def jacobian(
     check_dense("the Jacobian", f.value.size, x.size)
     if step is not None or not np.isfinite(f.value).all():
         h = RELATIVE_STEPS[scheme] * size if step is None else as_positive("step", step)
-        return differences(f, x, h * np.ones(x.size), scheme)
+        return finite_differences(f, x, h * np.ones(x.size), scheme)
     return np.stack([_column(f, i, scheme) for i in range(x.size)], axis=-1) + 0.0
 
 

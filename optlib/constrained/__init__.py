@@ -1,5 +1,6 @@
 """Minimization subject to nonlinear constraints."""
 
+from optlib.algorithms.sqp import damped_bfgs_update
 from optlib.constrained._conditions import (
     KuhnTuckerCheck,
     SecondOrderTest,
@@ -14,7 +15,6 @@ from optlib.constrained._feasible import (
     feasible_directions,
     gradient_projection,
 )
-from optlib.constrained._hessian_estimate import damped_bfgs_update
 from optlib.constrained._lagrange_newton import lagrange_newton
 from optlib.constrained._least_squares import constrained_lstsq
 from optlib.constrained._method import constrained_minimizer

@@ -1,64 +1,24 @@
 """Methods whose iterates are all feasible: by linear programs, and by working sets."""
 
-import math
-from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from optlib.algorithms import feasible_methods as plain
 from optlib.constrained._face import Face
 from optlib.constrained._method import constrained_minimizer
 from optlib.constrained._restoration import restore
 from optlib.core import Iterate, Objective, Status, Stop
-from optlib.core._arrays import EPS, Matrix, Vector
+from optlib.core._arrays import EPS, Vector
 from optlib.core._checks import as_nonnegative, as_positive
 from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with, with_restarts
+from optlib.core._method import with_restarts
 from optlib.core._objective import Rescaled
-from optlib.linalg import lstsq, null_space
-from optlib.programs import linprog
+from optlib.programs._calls import lp_solution
 from optlib.unconstrained import flipped_direction
 
 
-def best_direction(
-    g: Vector, G: Matrix, A: Matrix, theta: Vector
-) -> tuple[Vector, float]:
-    """Minimize σ subject to gᵀd ≤ σ, G d ≤ θσ, A d = 0 and −1 ≤ d ≤ 1."""
-    A_ub = np.column_stack([np.vstack([g, G]), -np.append(1, theta)])  # Times (d, σ).
-    A_eq = np.column_stack([A, np.zeros(len(A))])
-    cost = np.append(np.zeros(g.size), 1)
-    bounds = [(-1, 1)] * g.size + [(None, None)]
-    lp = linprog(cost, A_ub, np.zeros(len(A_ub)), A_eq, np.zeros(len(A)), bounds)
-    return lp.x[:-1], lp.x[-1]
-
-
-def feasible_direction_steps(
-    f: Objective,
-    con: CountedConstraints,
-    x: Vector,
-    *,
-    push: float = 1.0,
-    margin: float = 0.5,
-) -> Iterates:
-    """Search along the feasible direction that a linear program finds steepest."""
-    yield x
-    while f.gradient(x).any():
-        face, epsilon = Face(f, con, x), margin
-        g = f.gradient(x) / math.hypot(*f.gradient(x))
-        A = face.normals[~face.is_inequality]
-        while True:
-            seen = np.flatnonzero(face.is_inequality & (face.distances <= epsilon))
-            epsilon = face.distances[seen].max(initial=0.0)  # 1. Look around.
-            theta = np.where(seen < con.m, push, 0.0)  # Bounds are flat: no push.
-            d, sigma = best_direction(g, face.normals[seen], A, theta)  # 2. The LP.
-            if sigma <= -epsilon or epsilon == 0:
-                break
-            epsilon /= 2  # 3. Look less far.
-        x = face.search(d)  # 4. Search.
-        yield x
-
-
-@solves_with(best_direction, feasible_direction_steps)
 @constrained_minimizer
 @with_restarts
 def feasible_directions(
@@ -93,38 +53,12 @@ def feasible_directions(
     array([0.6818, 0.5173])
     """
     push, margin = as_nonnegative("push", push), as_nonnegative("margin", margin)
-    x = _feasible(con, x)
-    yield from feasible_direction_steps(f, con, x, push=push, margin=margin)
+    theta = np.append(np.full(con.m, push), np.zeros(2 * x.size))  # Bounds are flat.
+    direction = partial(plain.best_direction, solve=lp_solution)
+    steps = partial(plain.feasible_directions, boundary=Face, direction=direction)
+    yield from steps(f, con, _feasible(con, x), push=theta, margin=margin)
 
 
-def projected_gradient(face: Face, g: Vector, release: float) -> tuple[Vector, ...]:
-    """The working set, its multipliers and the direction. One constraint may go."""
-
-    def project(N: Matrix) -> tuple[Vector, Vector]:  # The rows of N have length 1.
-        mu = lstsq(N.T, -g, rtol=1e-8, scale=False)
-        return mu, -g - N.T @ mu
-
-    W = face.working
-    mu, d = project(face.normals[W])  # 1. Multipliers and direction.
-    pull = np.where(face.is_inequality[W], -mu, 0.0)
-    if release * pull.max(initial=0.0) > np.linalg.norm(d):
-        W = np.delete(W, pull.argmax())  # 2. Drop, and project again.
-        mu, d = project(face.normals[W])
-    return W, mu, d
-
-
-def projection_steps(
-    f: Objective, con: CountedConstraints, x: Vector, *, release: float = 1.0
-) -> Iterates:
-    """Steepest descent along the active constraints."""
-    while True:
-        face = Face(f, con, x)
-        W, _, d = projected_gradient(face, f.gradient(x), release)
-        yield Iterate(x, working=W)
-        x = face.search(d)  # 3. Search.
-
-
-@solves_with(projected_gradient, projection_steps)
 @constrained_minimizer
 @with_restarts
 def gradient_projection(
@@ -154,29 +88,10 @@ def gradient_projection(
     >>> gradient_projection(p.fun, p.x0, p.constraints, jac=p.jac).x.round(5)
     array([0.68183, 0.51726])
     """
-    release = as_positive("release", release)
-    yield from projection_steps(f, con, _feasible(con, x), release=release)
+    ratio, x = as_positive("release", release), _feasible(con, x)
+    yield from plain.gradient_projection(f, con, x, ratio=ratio, boundary=Face)
 
 
-def reduced_newton_steps(
-    f: Objective, con: CountedConstraints, x: Vector
-) -> Iterator[Iterate]:
-    """Newton's method on one face after another."""
-    while True:
-        face, g = Face(f, con, x), f.gradient(x)
-        # 1. The multipliers. 2. Drop a constraint, if f is about least on the face.
-        W, mu, d = projected_gradient(face, g, release=1e-4)
-        yield Iterate(x, working=W)
-        # 3. Move on the face. A constraint that blocks the way will be active next.
-        Z = null_space(face.normals[W], rtol=1e-8)
-        if Z.size:
-            newton = Z @ flipped_direction(face.reduced_hessian(W, mu, Z), Z.T @ g)
-            if face.allows(newton):  # If not, the projected gradient leaves the corner.
-                d = newton
-        x = face.search(d)
-
-
-@solves_with(reduced_newton_steps)
 @constrained_minimizer
 @with_restarts
 def active_set(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
@@ -201,8 +116,9 @@ def active_set(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
     view = Rescaled(f, units)
     jac = None if f.by_differences else view.gradient
     F = scaled.objective(view, jac, view.hessian if f.has_hessian else None)
-    for point in reduced_newton_steps(F, scaled, x / units):
-        yield Iterate(units * point.x, **point.notes)
+    steps = partial(plain.active_set_strategy, direction=flipped_direction)
+    for point in steps(F, scaled, x / units, boundary=Face):
+        yield Iterate(units * point.x, working=point.notes["working"])
 
 
 def _feasible(con: CountedConstraints, x: Vector) -> Vector:

@@ -3,38 +3,11 @@
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
+from optlib.algorithms.sqp import damped_bfgs_update
 from optlib.core import Objective
-from optlib.core._arrays import Matrix, Vector, norm
+from optlib.core._arrays import Vector, norm
 from optlib.core._constraints import CountedConstraints
 from optlib.core._kuhn_tucker import Linearization
-
-
-def damped_bfgs_update(B: Matrix, p: Vector, q: Vector) -> Matrix:
-    """The BFGS update of B, with Powell's damping to keep it positive definite.
-
-    Where pᵀq ≥ 0.2 pᵀBp this is the usual update, and the new B maps p to q.
-    Otherwise q is first moved toward Bp until that inequality just holds.
-
-    Parameters
-    ----------
-    B : array
-        A positive definite estimate of a Hessian (not of its inverse).
-    p, q : array
-        A step, and the change that it made in the gradient.
-
-    Examples
-    --------
-    >>> p = np.array([1.0, 0.0])
-    >>> damped_bfgs_update(np.eye(2), p, 3 * p).diagonal()
-    array([3., 1.])
-    >>> damped_bfgs_update(np.eye(2), p, -3 * p).diagonal()
-    array([0.2, 1. ])
-    """
-    Bp = B @ p
-    if p @ q < 0.2 * (p @ Bp):
-        theta = 0.8 * (p @ Bp) / (p @ Bp - p @ q)
-        q = theta * q + (1 - theta) * Bp
-    return B + np.outer(q, q / (p @ q)) - np.outer(Bp, Bp / (p @ Bp))
 
 
 def unit_of_f(f: Objective, x: Vector, scale: Vector) -> float:

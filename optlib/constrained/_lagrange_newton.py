@@ -1,35 +1,21 @@
 """Newton's method on the Lagrange conditions."""
 
-from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from optlib.algorithms import sqp as plain
 from optlib.constrained._method import constrained_minimizer
-from optlib.core import Iterate, Objective
+from optlib.core import Objective
 from optlib.core._arrays import Vector, is_finite
 from optlib.core._checks import as_vector
 from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with
 from optlib.core._objective import non_finite
 from optlib.linalg import lstsq
 
 
-def lagrange_newton_steps(
-    f: Objective, con: CountedConstraints, x: Vector, *, lam: Vector
-) -> Iterator[Iterate]:
-    """Newton's method on ∇L = 0 and h = 0, in x and λ together."""
-    while True:
-        yield Iterate(x, multipliers=lam)
-        W, J = con.lagrangian_hessian(f, x, lam), con.h.jacobian(x)
-        K = np.block([[W, J.T], [J, np.zeros((lam.size, lam.size))]])
-        residual = np.append(f.gradient(x) + lam @ J, con.h(x))
-        d, delta = np.split(lstsq(K, -residual, rtol=1e-10), [x.size])  # 1. Solve.
-        x, lam = x + d, lam + delta  # 2. Move.
-
-
-@solves_with(lagrange_newton_steps)
 @constrained_minimizer
 def lagrange_newton(
     f: Objective, con: CountedConstraints, x: Vector, *, multipliers: Any = None
@@ -65,7 +51,8 @@ def lagrange_newton(
         lam = lstsq((con.h.jacobian(x) * size).T, -f.gradient(x) * size, rtol=1e-10)
     else:
         lam = as_vector("multipliers", multipliers, con.m)
-    point = next(steps := lagrange_newton_steps(f, con, x, lam=lam))
+    begin = partial(plain.lagrange_newton, f, con, solve=partial(lstsq, rtol=1e-10))
+    point = next(steps := begin(x, lam))
     while True:
         yield (last := point)
         x, lam = last.x, last.notes["multipliers"]
@@ -79,4 +66,4 @@ def lagrange_newton(
             if np.isfinite(f(point.x) + con.h(point.x).sum()):
                 break
             z, y = (x + point.x) / 2, (lam + point.notes["multipliers"]) / 2
-            point = next(steps := lagrange_newton_steps(f, con, z, lam=y))
+            point = next(steps := begin(z, y))

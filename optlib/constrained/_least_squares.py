@@ -4,30 +4,22 @@ import dataclasses
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from optlib._verdict import CHECK_DERIVATIVES
+from optlib.algorithms.projections import projected_fit
 from optlib.constrained._method import constrained_minimizer
 from optlib.core import Objective, Result, Status, Stop
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector
 from optlib.core._constraints import CountedConstraints
+from optlib.core._counted import Function
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with
 from optlib.linalg import lstsq, matrix_rank
 from optlib.linalg._rank import column_sizes
 from optlib.sets import ConvexSet
 from optlib.sets._convex_set import as_constraints, moved
 
 
-def projected_fit(A: Matrix, b: Vector, S: ConvexSet) -> Vector:
-    """Minimize ‖Ax − b‖ over S, for an A with independent columns."""
-    U, R = np.linalg.qr(A)  # 1. In w = R x, the unconstrained fit is Uᵀb.
-    w = S.image(R).project(U.T @ b)  # 2. Project it onto the stretched set.
-    return solve_triangular(R, w)  # 3. Go back to x.
-
-
-@solves_with(projected_fit)
 def constrained_lstsq(A: Any, b: Any, S: ConvexSet, **options: Any) -> Result:
     """Minimize ‖Ax − b‖² over a convex set, without forming AᵀA.
 
@@ -68,7 +60,7 @@ def constrained_lstsq(A: Any, b: Any, S: ConvexSet, **options: Any) -> Result:
                 tall = np.vstack([A, damping * np.diag(column_sizes(A))])
                 left = np.append(b - A @ x, 0 * x)
                 around = S.image(np.eye(S.n), origin=x)
-                yield (x := moved(x, projected_fit(tall, left, around)))
+                yield (x := moved(x, projected_fit(tall, left, _onto(around))))
         except (ValueError, ArithmeticError) as failure:
             # The judge decides whether that is because the set is empty.
             raise Stop(Status.STALLED, f"The projection failed: {failure}.") from None
@@ -83,6 +75,10 @@ def constrained_lstsq(A: Any, b: Any, S: ConvexSet, **options: Any) -> Result:
     )
     message = result.message.removesuffix(f" {CHECK_DERIVATIVES}")  # They are ours.
     return dataclasses.replace(result, message=message, nfev=0, njev=0, nhev=0)
+
+
+def _onto(S: ConvexSet) -> Function:
+    return lambda R, w: S.image(R).project(w)
 
 
 def dampings(A: Matrix) -> list[float]:

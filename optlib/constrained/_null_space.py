@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import qr
 
+from optlib.algorithms import equalities as plain
 from optlib.constrained._method import constrained_minimizer
 from optlib.core import Objective, Result
 from optlib.core._arrays import EPS, Matrix, Vector, norm, or_one, row_lengths
@@ -15,54 +16,21 @@ from optlib.core._checks import as_matrix, as_vector
 from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates
-from optlib.core._method import Solver, solves_with, with_restarts
+from optlib.core._method import Solver, with_restarts
 from optlib.linalg import lstsq, matrix_rank, null_space, range_space
 from optlib.unconstrained import bfgs
 
 
-def null_space_steps(
-    f: Objective, x: Vector, *, A: Matrix, b: Vector, method: Any = bfgs
-) -> Iterator[Vector]:
-    """Minimize f subject to Ax = b, from the feasible point that is nearest to x."""
-    p = lstsq(A, b)  # 1. The shortest solution.
-    if np.linalg.norm(A @ p - b) > 1e-10 * np.linalg.norm(A) * np.linalg.norm(p):
-        return  # No point is feasible.
-    Z = null_space(A)  # 2. Orthonormal columns.
-    yield from reduced_steps(f, p, Z, Z.T @ (x - p), method)  # 3. Minimize.
-
-
-def reduced_steps(
-    f: Objective, p: Vector, Z: Matrix, start: Vector, method: Any
-) -> Iterator[Vector]:
-    """Run an unconstrained method on F(θ) = f(p + Zθ)."""
-    if start.size == 0:
-        yield p  # The equations leave no freedom.
-        return
-    F = Objective(
-        lambda theta: f(p + Z @ theta),
-        start,
-        jac=lambda theta: Z.T @ f.gradient(p + Z @ theta),
-        hess=lambda theta: Z.T @ f.hessian(p + Z @ theta) @ Z,
-    )
-    for theta in method.steps(F, start):
-        yield p + Z @ theta
-
-
 def elimination_steps(
-    f: Objective, x: Vector, *, A: Matrix, b: Vector, method: Any, basic: Any
+    f: Objective, x: Vector, A: Matrix, b: Vector, *, method: Any, basic: Any
 ) -> Iterator[Vector]:
     """Solve for the `basic` variables, and let the others be θ."""
     U = range_space(A)
-    A, b, n = U.T @ A, U.T @ b, x.size  # The same equations, with none repeated.
-    basic = _basic_columns(A, basic)
-    free = np.setdiff1d(np.arange(n), basic)
-    p, Z = np.zeros(n), np.eye(n)[:, free]
-    p[basic] = np.linalg.solve(A[:, basic], b)
-    Z[basic] = -np.linalg.solve(A[:, basic], A[:, free])
-    return reduced_steps(f, p, Z, lstsq(Z, x - p), method)
+    A, b = U.T @ A, U.T @ b  # The same equations, with none repeated.
+    p, Z = plain.eliminate(A, b, _basic_columns(A, basic))
+    return plain.reduced_problem(f, p, Z, lstsq(Z, x - p), method)
 
 
-@solves_with(null_space_steps, reduced_steps)
 def null_space_method(
     fun: Function, x0: Any, A: Any, b: Any, *, method: Solver = bfgs, **options: Any
 ) -> Result:
@@ -93,11 +61,11 @@ def null_space_method(
     >>> result.x.round(6), result.multipliers.eq.round(6)
     (array([1., 1., 1.]), array([-2.]))
     """
-    result = _solve(null_space_steps, method, fun, x0, A, b, options)
+    steps = partial(plain.null_space_method, solve=lstsq, basis=null_space)
+    result = _solve(steps, method, fun, x0, A, b, options)
     return dataclasses.replace(result, method="null_space_method")
 
 
-@solves_with(elimination_steps, reduced_steps)
 def elimination(
     fun: Function,
     x0: Any,
@@ -131,7 +99,7 @@ def elimination(
 
 def _solve(
     steps: Function,
-    method: Solver,
+    method: Any,
     fun: Function,
     x0: Any,
     A: Any,
@@ -146,10 +114,13 @@ def _solve(
             "as optlib.unconstrained.bfgs"
         )
 
+    def inner(F: Any, start: Vector) -> Iterates:
+        return method.steps(Objective(F, start, jac=F.gradient, hess=F.hessian), start)
+
     @constrained_minimizer
     @with_restarts
     def linear_equalities(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
-        points = steps(f, x, A=A / unit[:, None], b=b / unit, method=method)
+        points = steps(f, x, A / unit[:, None], b / unit, method=inner)
         if norm((first := next(points, x)) - x) > 16 * EPS * norm(x):
             yield first  # The start was not feasible.
         yield from points

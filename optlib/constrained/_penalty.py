@@ -1,13 +1,18 @@
-"""Methods that trade the constraints for a sequence of problems without them."""
+"""Methods that trade the constraints for a sequence of problems without them.
+
+Their listings minimize the penalized function by BFGS, which cannot keep bounds and is
+slow at a large weight. These take the same outer steps, with `Penalized` inside.
+"""
 
 import itertools
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from operator import mul
 
 import numpy as np
 
+from optlib.algorithms.penalties import barrier_terms
 from optlib.constrained._method import constrained_minimizer
 from optlib.constrained._penalized import Penalized
 from optlib.constrained._restoration import strictly_feasible
@@ -15,9 +20,8 @@ from optlib.core import Iterate, Objective
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_between, as_number, as_positive, choose
 from optlib.core._constraints import CountedConstraints
-from optlib.core._counted import Function
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with, with_restarts
+from optlib.core._method import with_restarts
 
 # With f and the constraints scaled, this leaves a violation of about one percent.
 FIRST_WEIGHT = 100.0
@@ -29,29 +33,6 @@ MOST_RISE_WITH_SHIFT = 1e12
 NOISE = 1e-10
 
 
-def penalty_steps(
-    f: Objective,
-    con: CountedConstraints,
-    x: Vector,
-    *,
-    c: Any = 1.0,
-    growth: float = 10.0,
-    power: float = 2.0,
-    scale: bool = False,
-) -> Iterator[Iterate]:
-    """Minimize f + cP for ever larger weights c."""
-
-    def penalty(u: Vector) -> tuple[Vector, Vector]:  # Its terms, and their slopes.
-        return c / power * abs(u) ** power, c * np.sign(u) * abs(u) ** (power - 1)
-
-    inner = Penalized(f, con, x, scale=scale)
-    while True:
-        x = inner.minimize(x, penalty)  # 1. Minimize f + cP.
-        yield Iterate(x, weight=c, multipliers=inner.multipliers)  # 2. Judge x.
-        c *= growth
-
-
-@solves_with(penalty_steps)
 @constrained_minimizer
 @with_restarts
 def penalty_method(
@@ -94,38 +75,17 @@ def penalty_method(
             f"power is {power!r}; expected a number above 1. At 1 the penalty has a "
             "kink; sqp is the method that works with that one"
         )
-    steps = partial(penalty_steps, growth=as_between("growth", growth, 1), power=power)
-    return _up_to(steps, f, con, x, weight, MOST_RISE)
+    weights = _weights(weight, as_between("growth", growth, 1), MOST_RISE)
+
+    def penalty(u: Vector) -> tuple[Vector, Vector]:  # Its terms, and their slopes.
+        return c / power * abs(u) ** power, c * np.sign(u) * abs(u) ** (power - 1)
+
+    inner = Penalized(f, con, x, scale=weight is None)
+    for c in weights:
+        x = inner.minimize(x, penalty)
+        yield Iterate(x, weight=c, multipliers=inner.multipliers)
 
 
-def barrier_steps(
-    f: Objective,
-    con: CountedConstraints,
-    x: Vector,
-    *,
-    c: Any = 1.0,
-    growth: float = 10.0,
-    kind: str = "log",
-    scale: bool = False,
-) -> Iterator[Iterate]:
-    """Minimize f + B/c for ever larger weights c, from an x with g(x) < 0."""
-
-    def penalty(h: Vector) -> tuple[Vector, Vector]:  # For the equalities.
-        return c / 2 * h**2, c * h
-
-    def barrier(g: Vector) -> tuple[Vector, Vector]:  # Its terms, and their slopes.
-        if kind == "log":
-            return -np.log(-g) / c, -1 / (c * g)
-        return -1 / (c * g), 1 / (c * g**2)
-
-    inner = Penalized(f, con, x, scale=scale)
-    while True:
-        x = inner.minimize(x, penalty, barrier=barrier)  # 1. Minimize f + B/c.
-        yield Iterate(x, weight=c, multipliers=inner.multipliers)  # 2. Judge x.
-        c *= growth
-
-
-@solves_with(barrier_steps)
 @constrained_minimizer
 @with_restarts
 def barrier_method(
@@ -164,40 +124,17 @@ def barrier_method(
     (True, array([2.  , 1.1 , 1.01]))
     """
     kind = choose("barrier", barrier, ["log", "inverse"])
-    steps = partial(barrier_steps, growth=as_between("growth", growth, 1), kind=kind)
-    yield from _up_to(steps, f, con, strictly_feasible(con, x), weight, MOST_RISE)
+    weights = _weights(weight, as_between("growth", growth, 1), MOST_RISE)
 
+    def terms(g: Vector) -> list[Vector]:
+        return [part / c for part in barrier_terms(g, kind)]
 
-def multiplier_steps(
-    f: Objective,
-    con: CountedConstraints,
-    x: Vector,
-    *,
-    c: Any = 1.0,
-    growth: float = 10.0,
-    scale: bool = False,
-) -> Iterator[Iterate]:
-    """Minimize the augmented Lagrangian, and then correct y = (λ, μ)."""
-
-    def penalty(u: Vector) -> tuple[Vector, Vector]:
-        return c / 2 * u**2, c * u
-
-    inner = Penalized(f, con, x, scale=scale)
-    y, last_change = np.zeros(con.m), np.inf
-    while True:
-        x = inner.minimize(x, penalty, shift=y / c)  # 1. Minimize.
-        too_slow = inner.is_unbounded
-        if not inner.is_unbounded:
-            y, y_old = c * inner.violations(x, y / c), y  # 2. λ + c h, and (μ + c g)⁺.
-            change = math.dist(y, y_old) / c
-            too_slow = change > max(last_change / 4, 1e-10)  # Less is only noise.
-            last_change = change
+    inner = Penalized(f, con, x := strictly_feasible(con, x), scale=weight is None)
+    for c in weights:
+        x = inner.minimize(x, partial(_quadratic, c), barrier=terms)
         yield Iterate(x, weight=c, multipliers=inner.multipliers)
-        if too_slow:
-            c *= growth  # 3. Raise c.
 
 
-@solves_with(multiplier_steps)
 @constrained_minimizer
 @with_restarts
 def augmented_lagrangian(
@@ -233,24 +170,28 @@ def augmented_lagrangian(
     """
     if as_number("growth", growth) < 1:
         raise ValueError(f"growth is {growth!r}; expected 1 or more")
-    steps = partial(multiplier_steps, growth=growth)
-    last = math.inf
-    for point in _up_to(steps, f, con, x, weight, MOST_RISE_WITH_SHIFT):
-        yield point
+    weights = _weights(weight, growth, MOST_RISE_WITH_SHIFT)
+    inner, c = Penalized(f, con, x, scale=weight is None), next(weights)
+    y, last_change, last = np.zeros(con.m), math.inf, math.inf
+    while c:
+        x = inner.minimize(x, partial(_quadratic, c), shift=y / c)
+        if not (too_slow := inner.is_unbounded):
+            y, y_old = c * inner.violations(x, y / c), y
+            change = math.dist(y, y_old) / c
+            too_slow, last_change = change > max(last_change / 4, NOISE), change
+        yield Iterate(x, weight=c, multipliers=inner.multipliers)
         # It stays equal where an inner problem was unbounded, and c has yet to rise.
-        if 0 < last < (last := con.infeasibility(point.x)) <= NOISE:
+        if 0 < last < (last := con.infeasibility(x)) <= NOISE:
             return
+        c = next(weights, 0.0) if too_slow else c
 
 
-def _up_to(
-    steps: Function,
-    f: Objective,
-    con: CountedConstraints,
-    x: Vector,
-    weight: Any,
-    rise: float,
-) -> Iterator[Iterate]:
-    """The iterates, until c has grown by the factor `rise`."""
+def _quadratic(c: float, u: Vector) -> tuple[Vector, Vector]:
+    return c / 2 * u**2, c * u
+
+
+def _weights(weight: float | None, growth: float, rise: float) -> Iterator[float]:
+    """The weights c, until they have grown by the factor `rise`."""
     first = FIRST_WEIGHT if weight is None else as_positive("weight", weight)
-    points = steps(f, con, x, c=first, scale=weight is None)
-    return itertools.takewhile(lambda at: at.notes["weight"] <= rise * first, points)
+    weights = itertools.accumulate(itertools.repeat(growth), mul, initial=first)
+    return itertools.takewhile(lambda c: c <= rise * first, weights)

@@ -1,62 +1,22 @@
 """L-BFGS within bounds, by projection."""
 
-from collections import deque
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from optlib._verdict import SmoothJudge
 from optlib._verdict._minimizer import smooth_run
+from optlib.algorithms import feasible_methods as plain
 from optlib.core import Objective
-from optlib.core._arrays import IN_PLACE_FROM, Vector
+from optlib.core._arrays import Vector
 from optlib.core._checks import as_count, as_vector, check_callable
 from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Run
-from optlib.core._method import Steps, solver, solves_with, with_restarts
+from optlib.core._method import Steps, solver, with_restarts
 from optlib.core._objective import Arc
 from optlib.linesearch import wolfe
 from optlib.linesearch._safeguards import Search, first_step
-from optlib.unconstrained._lbfgs import Pairs, two_loops, two_loops_in_place
-
-
-def halving(f: Objective, x: Vector, d: Vector, lower: Any, upper: Any) -> Vector:
-    """The first of the points P(x + d), P(x + d/2), … that lowers f enough."""
-    while True:
-        z = np.clip(x + d, lower, upper)
-        if f(z) <= f(x) + 1e-4 * min(f.gradient(x) @ (z - x), 0):
-            return z
-        d = d / 2
-
-
-def projected_steps(
-    f: Objective,
-    x: Vector,
-    lower: Any,
-    upper: Any,
-    gamma: float = 1.0,
-    memory: int = 10,
-    search: Function = halving,
-    direction: Function = two_loops,
-) -> Iterates:
-    """L-BFGS steps in the free variables, and gradient steps in the others."""
-    pairs: Pairs = deque(maxlen=memory)
-    g = f.gradient(x)
-    while True:
-        yield x
-        y = x - gamma * g
-        free = (lower < y) & (y < upper)  # 1. The free variables.
-        d = direction(pairs, free * g, True) if pairs else -gamma * g
-        d = np.where(free, d, np.clip(y, lower, upper) - x)  # 2. The direction.
-        x_old, g_old = x, g
-        x = search(f, x, d, lower, upper)  # 3. Search along the bent path.
-        g = f.gradient(x)
-        p = x - x_old
-        q = (g - g_old) * (p != 0)
-        if (pq := p @ q) > 0:  # 4. Learn from the variables that moved.
-            pairs.append((p, q, pq))
-            gamma = pq / (q @ q)
+from optlib.unconstrained._lbfgs import fastest_loops
 
 
 def _in_a_box(
@@ -77,7 +37,6 @@ def _in_a_box(
     return smooth_run(steps, judge)
 
 
-@solves_with(two_loops, halving, projected_steps)
 @partial(solver, _in_a_box)
 @with_restarts
 def projected_lbfgs(
@@ -98,6 +57,7 @@ def projected_lbfgs(
 
     Examples
     --------
+    >>> import numpy as np
     >>> c = np.linspace(-1, 2, 10_000)
     >>> fun, jac = lambda x: np.cosh(x - c).sum(), lambda x: np.sinh(x - c)
     >>> result = projected_lbfgs(fun, 0 * c, Constraints(lower=0, upper=1), jac=jac)
@@ -110,7 +70,7 @@ def projected_lbfgs(
     def along_arc(f: Objective, x: Vector, d: Vector, *bounds: Vector) -> Vector:
         return (arc := Arc(f, x, d)).move(search(arc, 1.0))[0]
 
-    direction = two_loops if x.size < IN_PLACE_FROM else two_loops_in_place
+    direction = fastest_loops(x.size)
     gamma = first_step(x, Arc(f, x, -f.gradient(x)).d)
-    bounds = f.lower, f.upper
-    yield from projected_steps(f, x, *bounds, gamma, memory, along_arc, direction)
+    steps = partial(plain.projected_lbfgs, search=along_arc, direction=direction)
+    yield from steps(f, x, f.lower, f.upper, gamma=gamma, memory=memory)

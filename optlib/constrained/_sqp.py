@@ -1,50 +1,26 @@
 """Sequential quadratic programming."""
 
+from typing import Any
+
 import numpy as np
 
 from optlib._verdict import ADVICE
+from optlib.algorithms.sqp import sqp_method
 from optlib.constrained._backtracking import ViolationLimit, backtrack
-from optlib.constrained._hessian_estimate import HessianEstimate, damped_bfgs_update
+from optlib.constrained._hessian_estimate import HessianEstimate
 from optlib.constrained._method import constrained_minimizer
 from optlib.constrained._subproblem import Step, Subproblem
 from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import EPS, Vector
 from optlib.core._constraints import CountedConstraints
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with, with_restarts
-from optlib.programs import solve_qp
+from optlib.core._method import with_restarts
+from optlib.programs._calls import qp_solution
 
 # So many poor steps in a row, or elastic ones in all, end an attempt.
 PATIENCE, MAX_ELASTIC = 6, 30
 
 
-def sqp_steps(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
-    """Solve a quadratic program for the step, and let a merit function judge it."""
-    B, w = np.eye(x.size), np.zeros(con.m)
-
-    def merit(x: Vector) -> float:
-        return f(x) + w @ np.append(abs(con.h(x)), np.maximum(con.g(x), 0))
-
-    while True:
-        # 1. The quadratic program.
-        g, G, A = f.gradient(x), con.g.jacobian(x), con.h.jacobian(x)
-        qp = solve_qp(B, g, G, -con.g(x), A, -con.h(x), con.lower - x, con.upper - x)
-        if not qp.success or qp.multipliers is None:
-            return  # The linearized constraints contradict each other.
-        d, y = qp.x, np.append(qp.multipliers.eq, qp.multipliers.ineq)
-        w = np.maximum(w, 1.5 * abs(y))  # 2. Outweigh the multipliers.
-        a, slope = 1.0, g @ d + f(x) - merit(x)  # 3. Backtrack on the merit function.
-        while not merit(x + a * d) <= merit(x) + 1e-4 * a * slope:
-            a /= 2
-        if a * np.linalg.norm(d) <= 1e-15 * (1 + np.linalg.norm(x)):
-            return  # No step lowers the merit function.
-        x = x + a * d
-        yield Iterate(x, step=a, direction=d, multipliers=y)
-        q = f.gradient(x) - g + y @ (con.jacobian(x) - np.vstack([A, G]))
-        B = damped_bfgs_update(B, a * d, q)  # 4. Learn ∇²L.
-
-
-@solves_with(sqp_steps)
 @constrained_minimizer
 def textbook_sqp(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
     """Plain SQP: from B = I, with no elastic mode, no correction and no restart.
@@ -58,7 +34,13 @@ def textbook_sqp(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
     >>> textbook_sqp(lambda x: x[0] + x[1], [3, 1], disk).x.round(6)
     array([-1., -1.])
     """
-    return sqp_steps(f, con, x)
+
+    def subproblem(*qp: Any, A: Any, b: Any) -> Any:  # The bounds, as seen from x.
+        return qp_solution(*qp, A, b, con.lower - x, con.upper - x)
+
+    for point in sqp_method(f, con, x, subproblem=subproblem):
+        x = point.x
+        yield point
 
 
 @constrained_minimizer

@@ -4,16 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag
 
+from optlib.algorithms.optimal_control import transcribe
 from optlib.control._judge import PlanJudge
 from optlib.control._square_root import plans
 from optlib.control._systems import LinearQuadratic, as_problem, input_limits
 from optlib.core import History, KuhnTucker, Multipliers, Result, Status
-from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_count, as_positive, as_vector, check_size, choose
 from optlib.core._driver import Run, drive
-from optlib.core._method import solves_with
 from optlib.programs import solve_qp
 
 MAX_UNKNOWNS = 1500
@@ -21,19 +19,6 @@ MAX_UNKNOWNS = 1500
 MAX_GROWTH, MAX_UNSEEN_GROWTH = 100, 1e6
 
 
-def transcribe(
-    A: Matrix, B: Matrix, Q: Matrix, R: Matrix, terminal: Matrix, x0: Vector, N: int
-) -> tuple[Matrix, Matrix, Vector]:
-    """The cost ½zᵀPz and the dynamics E z = b, in z = (u_0 … u_N−1, x_1 … x_N)."""
-    P = block_diag(*[R] * N, *[Q] * (N - 1), terminal)
-    # Block row k is B u_k + A x_k − x_k+1 = 0. In the first, x_0 is known.
-    on_inputs = np.kron(np.eye(N), B)
-    on_states = np.kron(np.eye(N, k=-1), A) - np.eye(N * len(A))
-    b = np.concatenate([-A @ x0, np.zeros((N - 1) * len(A))])
-    return P, np.hstack([on_inputs, on_states]), b
-
-
-@solves_with(transcribe)
 def bounded_control(
     A: Any,
     B: Any,

@@ -4,33 +4,19 @@ from typing import Any
 
 import numpy as np
 
+from optlib.algorithms import optimal_control as plain
 from optlib.control._systems import as_system, relative_miss, simulate
 from optlib.core import Iterate, Result, Status, Stop
-from optlib.core._arrays import EPS, Matrix, Vector, largest
+from optlib.core._arrays import EPS, Matrix, largest
 from optlib.core._checks import as_count, as_vector, check_dense
 from optlib.core._driver import Judge, Run, drive
 from optlib.core._kuhn_tucker import Linearization, residuals
-from optlib.core._method import solves_with
 from optlib.core._result import brief
 from optlib.linalg import lstsq
 
 TOL = 1e-8
 # At the very worst, rounding may change the energy by this share.
 DOUBT = 1e-5
-
-
-def reachability(A: Matrix, B: Matrix, N: int) -> Matrix:
-    """C = [A^(N−1) B, …, A B, B], whose block k carries u_k to the last state."""
-    blocks = [B]
-    for _ in range(N - 1):
-        blocks.append(A @ blocks[-1])
-    return np.hstack(blocks[::-1])
-
-
-def least_input(A: Matrix, B: Matrix, x0: Vector, target: Vector, N: int) -> Vector:
-    """u = Cᵀ W⁻¹ d, found without forming the Gramian W = C Cᵀ."""
-    d = target - np.linalg.matrix_power(A, N) @ x0  # What the inputs must add.
-    return lstsq(reachability(A, B, N), d)
 
 
 def gramian(A: Any, B: Any, horizon: int) -> Matrix:
@@ -46,11 +32,10 @@ def gramian(A: Any, B: Any, horizon: int) -> Matrix:
            [1., 2.]])
     """
     A, B, horizon = _checked(A, B, horizon)
-    C = reachability(A, B, horizon)
+    C = plain.reachability_matrix(A, B, horizon)
     return C @ C.T
 
 
-@solves_with(reachability, least_input)
 def minimum_energy(A: Any, B: Any, x0: Any, target: Any, horizon: int) -> Result:
     """Take x_{k+1} = A x_k + B u_k from `x0` to `target` with the least ½ Σ ‖u_k‖².
 
@@ -79,14 +64,14 @@ def minimum_energy(A: Any, B: Any, x0: Any, target: Any, horizon: int) -> Result
     A, B, horizon = _checked(A, B, horizon)
     x0, target = as_vector("x0", x0, len(A)), as_vector("target", target, len(A))
     with np.errstate(all="ignore"):
-        C = reachability(A, B, horizon)
+        C = plain.reachability_matrix(A, B, horizon)
         drift = np.linalg.matrix_power(A, horizon) @ x0
         if not (np.isfinite(C).all() and np.isfinite(drift).all()):
             raise ValueError(
                 f"horizon is {horizon}, and the powers of A overflow; expected a "
                 "shorter horizon, or use bounded_control, which forms no powers"
             )
-        u = least_input(A, B, x0, target, horizon)
+        u = plain.minimum_energy(A, B, x0, target, horizon, solve=lstsq)
     judge = _ArrivalJudge(A, B, C, x0, target, drift)
     return drive(Run(iter([u]), judge, 1), "minimum_energy", history=False)
 

@@ -1,30 +1,17 @@
 """Model predictive control: plan, apply the first input, and plan again."""
 
-from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.optimal_control import receding_horizon
 from optlib.core import Result
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_count, as_vector, check_callable
 from optlib.core._counted import Function
-from optlib.core._method import solves_with
 
 
-def receding_horizon(
-    plan: Function, plant: Function, x: Vector
-) -> Iterator[tuple[Result, Vector]]:
-    """Yield each plan, and the state that its first input leads to."""
-    while (best := plan(x)).success:  # 1. Plan from here.
-        u = best.details["inputs"][0]  # 2. Keep only the first input.
-        x = plant(x, u)  # 3. Apply it, and measure.
-        yield best, x
-    yield best, x  # No plan was found, so nothing is applied.
-
-
-@solves_with(receding_horizon)
 def predictive_control(plan: Function, plant: Function, x0: Any, steps: int) -> Result:
     """Simulate the closed loop of a controller that solves a problem at every step.
 
@@ -63,10 +50,14 @@ def predictive_control(plan: Function, plant: Function, x0: Any, steps: int) -> 
     def checked(x: Vector, u: Vector) -> Vector:
         return as_vector("plant(x, u)", plant(x.copy(), u.copy()), x.size)
 
-    run = [*islice(receding_horizon(lambda x: plan(x.copy()), checked, start), steps)]
-    plans = [best for best, _ in run]
-    inputs = np.array([best.details["inputs"][0] for best in plans if best.success])
-    states = np.array([start, *(x for best, x in run if best.success)])
+    def planned(x: Vector) -> Any:
+        plans.append(best := plan(x.copy()))
+        return best.details["inputs"] if best.success else None
+
+    plans: list[Result] = []
+    path = [*islice(receding_horizon(planned, checked, start), steps + 1)]
+    inputs = np.array([point.notes["u"] for point in path[1:]])
+    states = np.array([point.x for point in path])
     last, message = plans[-1], "Every plan was solved and checked."
     if not last.success:
         message = f"The plan at step {len(inputs)} failed. {last.message}"

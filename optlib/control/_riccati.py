@@ -5,31 +5,14 @@ from typing import Any
 import numpy as np
 
 from optlib.control._judge import PlanJudge
-from optlib.control._square_root import plans, square_root_step, sweep
+from optlib.control._square_root import plans, sweep
 from optlib.control._systems import LinearQuadratic, as_problem, as_system
 from optlib.core import Result
 from optlib.core._arrays import Matrix
 from optlib.core._checks import as_count, check_dense
 from optlib.core._driver import Run, drive
-from optlib.core._method import solves_with
 
 
-def backward_sweep(
-    A: Matrix, B: Matrix, Q: Matrix, R: Matrix, P: Matrix, N: int
-) -> tuple[Matrix, Matrix]:
-    """From the terminal weight P, find each gain and each cost to go, last first."""
-    gains, costs = [], [P]
-    for _ in range(N):
-        K = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)  # 1. The gain.
-        M = A - B @ K  # 2. The closed loop.
-        P = Q + K.T @ R @ K + M.T @ P @ M  # 3. The cost to go.
-        P = (P + P.T) / 2  # Rounding must not spoil its symmetry.
-        gains.append(K)
-        costs.append(P)
-    return np.array(gains[::-1]), np.array(costs[::-1])
-
-
-@solves_with(backward_sweep)
 def riccati(
     A: Any, B: Any, Q: Any, R: Any, horizon: int, *, terminal: Any = None
 ) -> tuple[Matrix, Matrix]:
@@ -77,7 +60,6 @@ def riccati(
     return K, P
 
 
-@solves_with(square_root_step)
 def regulator(
     A: Any, B: Any, Q: Any, R: Any, x0: Any, horizon: int, *, terminal: Any = None
 ) -> Result:

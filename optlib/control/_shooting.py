@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from optlib._verdict import CHECK_DERIVATIVES
+from optlib.algorithms.optimal_control import adjoint_gradient
 from optlib.calculus import jacobian
 from optlib.constrained import projected_lbfgs, sqp
 from optlib.control._systems import input_limits
@@ -24,29 +25,12 @@ from optlib.core._checks import (
 from optlib.core._constraints import MAX_VARIABLES, Constraints
 from optlib.core._counted import Function
 from optlib.core._differences import differentiate, slopes
-from optlib.core._method import solves_with
 from optlib.unconstrained import bfgs, lbfgs
 
 # The condition number of the cost is about the square of this.
 MAX_GROWTH = 1e6
 # After this many steps with no gain, a method only follows the noise of differences.
 PATIENCE = 5
-
-
-def adjoint_sweep(
-    F: Function, dF: Function, dl: Function, dl_N: Function, x0: Vector, u: Matrix
-) -> tuple[Matrix, Matrix]:
-    """The costates and the gradient. dF and dl give the derivatives by x and by u."""
-    x = [x0]
-    for u_k in u:  # 1. Simulate.
-        x.append(F(x[-1], u_k))
-    costates, gradient = np.zeros(np.shape(x)), np.zeros(np.shape(u))
-    costates[-1] = dl_N(x[-1])  # 2. The last costate.
-    for k in reversed(range(len(u))):  # 3. Sweep back.
-        (A, B), (l_x, l_u) = dF(x[k], u[k]), dl(x[k], u[k])
-        gradient[k] = l_u + B.T @ costates[k + 1]
-        costates[k] = l_x + A.T @ costates[k + 1]
-    return costates, gradient
 
 
 class ControlProblem:
@@ -120,14 +104,13 @@ class ControlProblem:
         """The gradient of `cost`, end to end, from one sweep each way."""
         return self.adjoint(u)[1].ravel()
 
-    @solves_with(adjoint_sweep)
     def adjoint(self, u: Any) -> tuple[Matrix, Matrix]:
         """The costates λ_0 to λ_N, and the gradient of the cost by each u_k."""
         F, rows = self._dynamics, self._rows(u)
         quick = () if self._exact else (_travels(self.simulate(u)), _travels(rows))
         pieces = F, self._stage, self._terminal
         dF, dl, dl_N = (partial(piece.derivatives, quick) for piece in pieces)
-        return adjoint_sweep(F, dF, dl, lambda x: dl_N(x)[0], self.x0, rows)
+        return adjoint_gradient(F, dF, dl, lambda x: dl_N(x)[0], self.x0, rows)
 
     def _growth(self, u: Any) -> float:
         """The most that the dynamics magnify a nudge to a state, whatever its units."""

@@ -5,19 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import block_diag, lu, qr
 
+from optlib.algorithms.optimal_control import square_root_step
 from optlib.control._systems import LinearQuadratic, square_root
 from optlib.core import Iterate
 from optlib.core._arrays import Matrix
 
 
-def square_root_step(
-    A: Matrix, B: Matrix, C: Matrix, D: Matrix, S: Matrix
-) -> tuple[Matrix, Matrix, Matrix]:
-    """Write ‖Du + Cx‖² + ‖S(Bu + Ax)‖² as ‖T(u + Kx)‖² + ‖Sx‖²: return T, K and S."""
-    M, m = np.vstack([np.hstack([D, C]), S @ np.hstack([B, A])]), B.shape[1]
-    order = lu(M, check_finite=False)[0].T  # So that no large row swamps a small one.
-    U = qr(order @ M, mode="r", check_finite=False)[0][: M.shape[1]]
-    return U[:m, :m], np.linalg.solve(U[:m, :m], U[:m, m:]), U[m:, m:]
+def _pivoted(M: Matrix, mode: str) -> Matrix:
+    """R of M = QR, with the rows so ordered that no large one swamps a small one."""
+    order = lu(M, check_finite=False)[0].T
+    return qr(order @ M, mode=mode, check_finite=False)[0][: M.shape[1]]
 
 
 def sweep(p: LinearQuadratic, u: Matrix, free: Matrix) -> tuple[Matrix, ...]:
@@ -29,7 +26,8 @@ def sweep(p: LinearQuadratic, u: Matrix, free: Matrix) -> tuple[Matrix, ...]:
     K[:, :, n], S[N, :n, :n] = -held, square_root(p.terminal)
     for k, f in reversed([*enumerate(free)]):
         A[:n, n], C[:, n] = p.B @ held[k], D @ held[k]
-        T, K[k, f], S[k] = square_root_step(A, B[:, f], C, D[:, f], S[k + 1])
+        step = square_root_step(A, B[:, f], C, D[:, f], S[k + 1], qr=_pivoted)
+        T, K[k, f], S[k] = step
         W[k, f, : len(T)] = np.linalg.inv(T)
     return W, K, S
 

@@ -4,11 +4,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from optlib._verdict import CHECK_DERIVATIVES
+from optlib.algorithms import duality as plain
 from optlib.constrained import sqp
 from optlib.core import (
     Iterate,
@@ -25,7 +27,7 @@ from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Judge, Run
 from optlib.core._kuhn_tucker import residuals
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.core._objective import non_finite
 from optlib.core._result import brief
 from optlib.core._scale import near
@@ -221,18 +223,17 @@ class DualFunction(_OptimalValue):
         return inverse
 
 
-def ascent_steps(q: DualFunction, nu: Vector) -> Iterates:
-    """Climb the dual function, whose gradient is the value of the constraints."""
+def _ascent(q: DualFunction, nu: Vector) -> Iterates:
+    """The listing, with `solve_qp` for its step, and the solvers' exact search."""
     minus_q = Objective(lambda nu: -q(nu), nu, jac=lambda nu: -q.gradient(nu))
-    while True:
-        x = q.minimizer(nu)  # 1. Minimize the Lagrangian.
-        yield Iterate(x, multipliers=nu, dual=q(nu))  # 2. Judge x.
-        d = solve_qp(-q.hessian(nu), -q.gradient(nu), lb=q.lower - nu).x  # 3. Newton.
-        d = np.maximum(d, q.lower - nu)  # Not even rounding may make μ negative.
-        nu = nu + exact(minus_q.along(nu, d), limit=1.0) * d  # 4. Climb.
+
+    def search(phi: Any, limit: float) -> float:
+        return exact(minus_q.along(phi.x, phi.d), limit=limit)
+
+    steps = partial(plain.dual_ascent, subproblem=lambda *qp: [solve_qp(*qp).x])
+    return steps(q, nu, search=search)
 
 
-@solves_with(ascent_steps)
 @solver
 def dual_ascent(
     fun: Function,
@@ -289,7 +290,7 @@ def dual_ascent(
 def _from_first_finite(q: DualFunction, guesses: list[Vector]) -> Iterates:
     for nu in guesses:
         if math.isfinite(q(nu)):
-            yield from ascent_steps(q, nu)
+            yield from _ascent(q, nu)
     start = q._con.start
     yield Iterate(start, multipliers=guesses[0], dual=-math.inf)
     if not math.isfinite(q._f(start)):

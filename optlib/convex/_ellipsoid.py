@@ -1,12 +1,13 @@
 """The ellipsoid method."""
 
-import math
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from optlib.algorithms import cutting_planes as plain
+from optlib.algorithms.basics import Smooth, SmoothMap
 from optlib.convex._judge import GapJudge
 from optlib.convex._oracle import OBJECTIVE, Cut, Oracle
 from optlib.core import Iterate
@@ -14,50 +15,26 @@ from optlib.core._arrays import Matrix, Vector
 from optlib.core._constraints import Constraints
 from optlib.core._counted import Function
 from optlib.core._driver import Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.linalg import lstsq, null_space
 
 # With more variables, a matrix for every iterate would fill the memory.
 MAX_RECORDED = 15
 
 
-def ellipsoid_steps(
-    f: Any, g: Any, x: Vector, F: Matrix, deep: bool = True
-) -> Iterator[Iterate]:
-    """Cut the ellipsoid {x + F u : ‖u‖ ≤ 1}, and enclose what is left."""
-    # f(x) and g(x), the largest constraint, each give a value and a subgradient.
-    n, U, L = F.shape[1], np.inf, -np.inf
-    while True:
-        excess, s = g(x)  # 1. Cut with the constraint, if x breaks it.
-        if excess <= 0:  # 2. Otherwise cut with f, and improve the bounds.
-            value, s = f(x)
-            U, L = min(U, value), max(L, value - math.hypot(*s @ F))
-            excess = value - U
-        yield Iterate(x, lower=L, factor=F)
-        if excess >= (width := math.hypot(*s @ F)):  # 3. The driver tests U − L.
-            return  # The cut leaves nothing, or nothing better.
-        v, a = s @ F / width, excess / width if deep else 0.0
-        along = n * (1 - a) / (n + 1)  # 4. The least ellipsoid around the rest.
-        across = n * np.sqrt((1 - a**2) / (n**2 - 1)) if n > 1 else 0.0
-        x = x - (1 + n * a) / (n + 1) * F @ v
-        F = across * F + (along - across) * np.outer(F @ v, v)
-
-
 def _steps(oracle: Oracle, deep: bool) -> Iterator[Iterate]:
     """The method on the oracle's cuts, which take in the bounds and the tolerances."""
     cuts: deque[Cut] = deque(maxlen=1)
 
-    def g(x: Vector) -> tuple[float, Vector]:
+    def excess(x: Vector) -> float:
         cuts.append(cut := oracle.separate(x))
-        return 0.0 if cut.source == OBJECTIVE else cut(x), cut.slope
+        return 0.0 if cut.source == OBJECTIVE else cut(x)
 
-    def f(x: Vector) -> tuple[float, Vector]:
-        return cuts[0](x), cuts[0].slope
-
-    for point in ellipsoid_steps(f, g, *first_ellipsoid(oracle), deep):
-        if point.x.size > MAX_RECORDED:
-            del point.notes["factor"]
-        yield point
+    f = Smooth(lambda x: cuts[0](x), lambda x: cuts[0].slope)
+    g, (x, F) = SmoothMap(excess, lambda x: cuts[0].slope), first_ellipsoid(oracle)
+    for point in plain.ellipsoid_method(f, g, x, F, deep_f=deep, deep_g=deep):
+        kept = ["lower", "factor"] if x.size <= MAX_RECORDED else ["lower"]
+        yield Iterate(point.x, **{name: point.notes[name] for name in kept})
 
 
 def first_ellipsoid(oracle: Oracle) -> tuple[Vector, Matrix]:
@@ -70,7 +47,6 @@ def first_ellipsoid(oracle: Oracle) -> tuple[Vector, Matrix]:
     return x, F
 
 
-@solves_with(ellipsoid_steps)
 @solver
 def ellipsoid_method(
     fun: Function,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.cutting_planes import kelley_method
 from optlib.constrained import constrained_minimizer
 from optlib.convex._certificate import Model
 from optlib.convex._judge import GapJudge, as_tolerance
@@ -16,24 +17,10 @@ from optlib.core._checks import as_count
 from optlib.core._constraints import Constraints, CountedConstraints
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates, Run
-from optlib.core._method import default_maxiter, solver, solves_with
-from optlib.programs import linprog
+from optlib.core._method import default_maxiter, solver
+from optlib.programs._calls import lp_solution
 
 
-def cutting_plane_steps(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
-    """Minimize a linear f subject to g ≤ 0. The bounds are the first polytope."""
-    c, bounds = f.gradient(x), np.column_stack([con.lower, con.upper])
-    A, b = np.zeros((0, x.size)), np.zeros(0)
-    while (lp := linprog(c, A, b, bounds=bounds)).success:  # 1. The lowest point.
-        x = lp.x
-        yield x
-        if (g := con.g(x)).max(initial=0.0) <= 1e-12:
-            return  # 2. It is feasible.
-        s = con.g.jacobian(x)[g.argmax()]  # 3. A subgradient of the worst constraint.
-        A, b = np.vstack([A, s]), np.append(b, s @ x - g.max())  # 4. Cut.
-
-
-@solves_with(cutting_plane_steps)
 @constrained_minimizer
 def textbook_kelley(f: Objective, con: CountedConstraints, x: Vector) -> Iterates:
     """Kelley's plain method, for a linear f, a convex g and finite bounds.
@@ -52,7 +39,8 @@ def textbook_kelley(f: Objective, con: CountedConstraints, x: Vector) -> Iterate
             "constraints has equalities or lacks a bound; expected g and finite bounds "
             "on every variable. Use kelley"
         )
-    return cutting_plane_steps(f, con, x)
+    c, box = f.gradient(x), (con.lower, con.upper)
+    return kelley_method(c, con.g, *box, tol=1e-12, solve=lp_solution)
 
 
 def kelley_steps(oracle: Oracle, keep: int) -> Iterator[Iterate]:
@@ -83,7 +71,6 @@ def lowest_point(
     return model.lowest(oracle.box(oracle.center, oracle.radius))
 
 
-@solves_with(kelley_steps, drop_idle)
 @solver
 def kelley(
     fun: Function,

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
+from optlib.algorithms.interior_point import predictor_corrector
+from optlib.algorithms.proximal import lasso_gap
 from optlib.convex._proximal import admm_steps, proximal_steps, soft_threshold
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Matrix, Vector, largest, norm, or_one, row_lengths
@@ -21,9 +23,8 @@ from optlib.core._checks import (
     choose,
 )
 from optlib.core._driver import Iterates, Judge, Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.core._objective import non_finite
-from optlib.programs._interior_point import predictor_corrector_steps
 from optlib.programs._program import Program
 from optlib.programs._subproblem import pivot_to_end
 
@@ -70,16 +71,6 @@ class FitJudge(Judge):
         return {"bound": min(self._bound, point.fun)}
 
 
-def lasso_gap(
-    A: Matrix, weight: float, x: Vector, r: Vector, nu: Vector, rounding: Any = 0.0
-) -> float:
-    """F(x) less the value of the dual at ν, where r = b − Ax."""
-    pull = A.T @ nu
-    by = max(1, (np.abs(pull) - rounding).max() / weight)  # Shrink ν to be feasible.
-    nu, pull = nu / by, np.clip(pull / by, -weight, weight)
-    return (r - nu) @ (r - nu) / 2 + np.sum(weight * np.abs(x) - pull * x)
-
-
 def _finish(A: Matrix, b: Vector, weight: float, lengths: Vector) -> Iterates:
     """Project b on |Aᵀν| ≤ weight by the active-set method. The multipliers are x."""
     Q, R = np.linalg.qr(A / lengths)
@@ -94,7 +85,6 @@ def _finish(A: Matrix, b: Vector, weight: float, lengths: Vector) -> Iterates:
     yield Iterate(x, multipliers=rest + unit * Q @ last.x)
 
 
-@solves_with(lasso_gap)
 @solver
 def lasso(
     A: Any,
@@ -140,7 +130,7 @@ def lasso(
     def terms(point: Iterate) -> tuple[float, float, float]:
         x, r = point.x, b - A @ point.x
         nu = point.notes.get("multipliers", r)
-        gap = lasso_gap(A, weight, x, r, nu, 10 * EPS * lengths * norm(nu))
+        gap = lasso_gap(A, weight, x, r, nu, rounding=10 * EPS * lengths * norm(nu))
         blur = EPS * float(lengths @ np.abs(x))  # The rounding in r widens the gap.
         return r @ r / 2, weight * np.abs(x).sum(), gap + blur**2
 
@@ -190,7 +180,7 @@ def _solve(order: int, give: Vector, u: Vector, v: Vector) -> tuple[Vector, Vect
 
 
 def _newton(order: int, Dy: Vector, lam: Vector, s: Vector, mu: Vector) -> Callable:
-    """As `newton_system`, for the limits λ ≤ weight and then −λ ≤ weight."""
+    """As `primal_dual_system`, for the limits λ ≤ weight and then −λ ≤ weight."""
     give, r = np.add(*np.split(mu / s, 2)), _spread(lam, order)
 
     def solve(t: Vector) -> tuple[Vector, ...]:
@@ -209,7 +199,7 @@ def _trends(y: Vector, Dy: Vector, weight: float, order: int) -> Iterates:
     """
     s, mu = np.full(2 * Dy.size, weight), np.full(2 * Dy.size, largest(Dy))
     tau = s @ mu / s.size
-    for step in predictor_corrector_steps(partial(_newton, order, Dy), 0 * Dy, s, mu):
+    for step in predictor_corrector(partial(_newton, order, Dy), 0 * Dy, s, mu):
         # At a corner, μ keeps its size while the product of μ and its slack falls.
         kept = step.notes["mu"] / mu > np.sqrt(step.notes["tau"] / tau)
         mu, tau = step.notes["mu"], step.notes["tau"]

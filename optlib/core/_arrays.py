@@ -4,17 +4,13 @@ On a short vector NumPy's `max` and `all` cost several times as much as these.
 """
 
 import math
-from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.linalg
-from numpy.typing import NDArray
 from scipy.linalg.blas import ddot, dnrm2
 from scipy.linalg.lapack import dpotrf
 
-# Both hold float64. The names tell the reader the number of dimensions.
-Vector: TypeAlias = NDArray[Any]
-Matrix: TypeAlias = NDArray[Any]
+from optlib.algorithms.basics import Matrix, Vector
 
 EPS = float(np.finfo(float).eps)
 # From this length on, the temporary arrays of a plain formula cost real time.

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.basics import FeasibleSet, SmoothMap
 from optlib.core._arrays import Matrix, Vector, largest
 from optlib.core._checks import as_limits, as_vector, check_callable, check_size
 from optlib.core._counted import Function, VectorFunction
@@ -71,11 +72,10 @@ class Constraints:
         return float(np.concatenate(parts).max())
 
 
-class _Absent:
+class _Absent(SmoothMap):
     """Stands for h or g in a problem that has no such constraints."""
 
-    m = 0
-    by_differences = False
+    m, by_differences = 0, False
 
     def __call__(self, x: Vector) -> Vector:
         return x[:0]
@@ -84,7 +84,7 @@ class _Absent:
         return np.zeros((0, x.size))
 
 
-class CountedConstraints:
+class CountedConstraints(FeasibleSet):
     """Constraints as a method sees them: checked, remembered and always present.
 
     ``h(x)``, ``h.jacobian(x)``, ``g(x)``, ``g.jacobian(x)``, `lower` and `upper`
@@ -116,8 +116,8 @@ class CountedConstraints:
         self.sizes = Scale(self.start)
         limits = np.abs(np.concatenate([self.start, self.lower, self.upper]))
         self._far = RUNAWAY * limits[np.isfinite(limits)].max(initial=1.0)
-        self.h = self._counted("h", given.h, given.h_jac)
-        self.g = self._counted("g", given.g, given.g_jac)
+        self.h: VectorFunction | _Absent = self._counted("h", given.h, given.h_jac)
+        self.g: VectorFunction | _Absent = self._counted("g", given.g, given.g_jac)
         self.functions = [c for c in (self.h, self.g) if isinstance(c, VectorFunction)]
         self.m = self.h.m + self.g.m
         check_size("the number of constraints", self.m, MAX_CONSTRAINTS, SPARSE_SOLVER)
@@ -222,7 +222,7 @@ class CountedConstraints:
         rows = np.concatenate([np.abs(self.jacobian(x)) @ size, size, size])
         return np.where(slack > 0, slack / rows, 0.0)
 
-    def lagrangian_hessian(self, f: Objective, x: Vector, y: Vector) -> Matrix:
+    def lagrangian_hessian(self, f: Any, x: Vector, y: Vector) -> Matrix:
         """∇²L = ∇²f + Σ yᵢ∇²cᵢ at x, where c runs through h and g."""
         weights: list[Any] = [1.0, *(w for w in np.split(y, [self.h.m]) if w.size)]
         H = np.zeros((x.size, x.size))
@@ -279,7 +279,7 @@ class CountedConstraints:
         return lambda x: function(self.clip(x))
 
     def _counted(self, name: str, fun: Any, jac: Any) -> VectorFunction | _Absent:
-        return _Absent() if fun is None else self.vector_function(name, fun, jac)
+        return _Absent(list) if fun is None else self.vector_function(name, fun, jac)
 
 
 def as_box(constraints: Constraints | None, x0: Vector) -> CountedConstraints | None:

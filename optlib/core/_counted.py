@@ -8,11 +8,11 @@ A judge takes *samples*, which are counted and leave no other trace.
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.basics import Function, SmoothMap
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_vector, check_callable
 from optlib.core._differences import (
@@ -23,8 +23,6 @@ from optlib.core._differences import (
     slopes,
 )
 from optlib.core._scale import Scale
-
-Function: TypeAlias = Callable[..., Any]
 
 
 class _Known:
@@ -133,7 +131,7 @@ class Counted(ABC):
             return np.full(shape, np.nan)
 
 
-class VectorFunction(Counted):
+class VectorFunction(Counted, SmoothMap):
     """Residuals, equations or constraints: ``r(x)`` and ``r.jacobian(x)``.
 
     The length `m` is fixed by the value at `x0`. Answers are read-only.

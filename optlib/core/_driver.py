@@ -6,17 +6,17 @@ does the restarts, and keeps the history, the limit on iterations and the best p
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from optlib.algorithms.basics import Iterates
 from optlib.core._arrays import Vector
 from optlib.core._checks import as_count, check_callable
 from optlib.core._history import History, Iterate
 from optlib.core._result import Result, Status
 
-Iterates: TypeAlias = Iterator[Vector | Iterate]
 Callback: TypeAlias = Callable[[Vector], Any]
 
 OUT_OF_ITERATIONS = (
@@ -158,7 +158,7 @@ def drive(
     fields = {"x": point.x.copy(), "fun": point.fun, "optimality": point.optimality}
     fields |= {"status": stop.status, "message": stop.message, "history": record}
     fields |= judge.report(point, stop)
-    return Result(method=name, nit=nit, **fields)  # type: ignore[arg-type]
+    return Result(method=name, nit=nit, **fields)
 
 
 def _last_look(judge: Judge, best: Iterate, stop: Stop) -> tuple[Iterate, Stop]:

@@ -1,43 +1,15 @@
 """One point of a run, and the record of all of them."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.basics import Iterate
 from optlib.core._arrays import Matrix, Vector
 
 # A history holds at most this many bytes of arrays, beside its first and last iterate.
 MOST_BYTES = 100_000_000
-
-
-class Iterate:
-    """A point that a method has reached, with anything it wants remembered.
-
-    A method may yield a bare array. It yields an `Iterate` to hand over a value
-    that it already knows, or to put notes into the history.
-
-    Parameters
-    ----------
-    x : array
-        The point.
-    fun : float, optional
-        The objective there. Left out, it is computed.
-    **notes
-        Anything else, such as ``step=a``. Read it back as ``history["step"]``.
-    """
-
-    __slots__ = ("fun", "notes", "optimality", "x")
-
-    def __init__(self, x: Vector, fun: float = np.nan, **notes: Any) -> None:
-        self.x = x
-        self.fun = fun
-        self.optimality = math.nan
-        self.notes = notes
-
-    def __repr__(self) -> str:
-        return f"Iterate(x={self.x!r}, fun={self.fun!r})"
 
 
 class History:
@@ -133,6 +105,13 @@ class History:
     def __repr__(self) -> str:
         thinned = f", thinned to {len(self.kept)} points" * (self._stride > 1)
         return f"History({len(self)} iterates{thinned}, notes={self._names()})"
+
+
+def history_of(points: Iterable[Iterate]) -> History:
+    """A history that holds these points."""
+    history = History()
+    history._points = list(points)
+    return history
 
 
 def _size(point: Iterate) -> int:

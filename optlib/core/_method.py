@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from functools import partial
 from itertools import chain
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from optlib.core._result import Result
 
 Solver: TypeAlias = Callable[..., Result]
 Steps: TypeAlias = Callable[..., Iterates]
-Marked = TypeVar("Marked", bound=Callable[..., Any])
 
 # A restart follows only progress or a lower point, so this bounds a rare long chase.
 MAX_RESTARTS = 10
@@ -73,21 +72,6 @@ def default_restarts(steps: Any) -> int:
 def default_maxiter(n: int) -> int:
     """The limit on iterations for n variables, when the user sets none."""
     return min(max(1000, 200 * n), 100_000)
-
-
-def solves_with(*algorithm: Function) -> Callable[[Marked], Marked]:
-    """Name the functions that hold a solver's algorithm, for its listing to show."""
-
-    def mark(function: Marked) -> Marked:
-        function._algorithm = algorithm  # type: ignore[attr-defined]
-        return function
-
-    return mark
-
-
-def algorithm_of(solver: Callable[..., Any]) -> tuple[Callable[..., Any], ...]:
-    """The functions that `solves_with` has named, or else the solver itself."""
-    return getattr(solver, "_algorithm", (solver,))
 
 
 def beginning_at(x0: Vector, iterates: Iterates) -> Iterates:

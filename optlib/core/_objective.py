@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg.blas import ddot, dnrm2
 
+from optlib.algorithms.basics import Restriction, Smooth
 from optlib.core._arrays import EPS, Matrix, Vector, is_finite, largest
 from optlib.core._checks import as_matrix, as_number, as_pair, as_vector, check_callable
 from optlib.core._counted import Counted, Function
@@ -37,7 +38,7 @@ class Products(NamedTuple):
         return [self.hessp(x.copy(), v) for v in np.eye(x.size)]
 
 
-class Objective(Counted):
+class Objective(Counted, Smooth):
     """A function to minimize, as a method sees it.
 
     ``f(x)``, ``f.gradient(x)`` and ``f.hessian(x)`` always work: a derivative that
@@ -241,7 +242,15 @@ class Rescaled(Objective):
         return False
 
 
-class Line:
+class Adapted(Smooth):
+    """f for a listing, with another `gradient` or `hessian` in place of its own."""
+
+    def __init__(self, f: Objective, **methods: Function) -> None:
+        super().__init__(f)
+        vars(self).update({"gradient": f.gradient, "along": f.along} | methods)
+
+
+class Line(Restriction):
     """φ(a) = f(x + a d), with its slope.
 
     Where f is undefined φ is +∞, so every test for a decrease fails there and a
@@ -254,6 +263,7 @@ class Line:
     """
 
     __slots__ = ("_a", "_x", "d", "f", "slope0", "value0", "x")
+    f: Objective
 
     def __init__(self, f: Objective, x: Vector, d: Vector) -> None:
         self.f, self.x, self.d = f, x, d
@@ -293,8 +303,6 @@ class Line:
 
 class Arc(Line):
     """φ(a) = f(P(x + a d)), where P clips a point to the bounds of f."""
-
-    __slots__ = ()
 
     def __init__(self, f: Objective, x: Vector, d: Vector) -> None:
         super().__init__(f, x, d * self._moves(f, x, d))

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from optlib.algorithms import nonlinear_least_squares as plain
 from optlib.core import Iterate, Status, Stop
-from optlib.core._arrays import EPS, Vector, norm
+from optlib.core._arrays import EPS, Matrix, Vector, norm, or_one
 from optlib.core._checks import as_lengths, as_positive, as_vector
 from optlib.core._constraints import Constraints, as_box
 from optlib.core._counted import Function
@@ -17,16 +18,9 @@ from optlib.core._method import (
     Steps,
     default_maxiter,
     solver,
-    solves_with,
 )
 from optlib.fitting._judge import FitJudge, Goal
-from optlib.fitting._residuals import (
-    DampedSystem,
-    LinearModel,
-    Residuals,
-    fall,
-    fall_between,
-)
+from optlib.fitting._residuals import DampedSystem, LinearModel, Residuals, fall_between
 from optlib.linalg import lstsq
 
 
@@ -63,16 +57,6 @@ def _to_tolerance(
 fitter = partial(solver, _to_tolerance)
 
 
-def gauss_newton_steps(r: Function, J: Function, x: Vector) -> Iterates:
-    """Replace r by its tangent at x, and solve that least-squares problem."""
-    while True:
-        yield x
-        r_k, J_k = r(x), J(x)  # 1. The tangent.
-        p = lstsq(J_k, -r_k, rtol=1e-10)  # 2. The p that minimizes ‖r + J p‖.
-        x = x + p  # 3. Move.
-
-
-@solves_with(gauss_newton_steps)
 @fitter
 def gauss_newton(r: Residuals, x: Vector) -> Iterates:
     """Replace r by its tangent at x, and solve that least-squares problem.
@@ -85,31 +69,16 @@ def gauss_newton(r: Residuals, x: Vector) -> Iterates:
     >>> gauss_newton(lambda x: [x[0] ** 2 - 4, x[0] - 2], 3.0).x.round(6)
     array([2.])
     """
-    return gauss_newton_steps(r, r.jacobian, x)
+    return plain.gauss_newton(r, r.jacobian, x, solve=partial(lstsq, rtol=1e-10))
 
 
-def modified_steps(
-    r: Function, J: Function, x: Vector, floor: float = 1e-12
-) -> Iterates:
-    """Raise the small eigenvalues of JᵀJ, and search along the direction."""
-    yield x
-    while True:
-        r_k, J_k = r(x), J(x)
-        D = np.linalg.norm(J_k, axis=0)
-        D[D == 0] = 1.0  # In the variables D x, the columns of J have length 1.
-        U, s, Vt = np.linalg.svd(J_k / D, full_matrices=False)
-        eigenvalues = np.maximum(s**2, floor * max(s[0] ** 2, 1))  # 1. Those of H.
-        d = -(r_k @ U * s / eigenvalues) @ Vt / D  # 2. Solve H d = −Jᵀr.
-        a, slope = 1.0, r_k @ J_k @ d  # 3. Backtrack.
-        while not fall(r_k, r(x + a * d)) > -1e-4 * a * slope:
-            a /= 2
-            if np.array_equal(x + a * d, x):
-                return  # No step lowers f.
-        x = x + a * d
-        yield Iterate(x, step=a)
+def _scaled_direction(J: Matrix, r: Vector, floor: float) -> Vector:
+    """`floored_direction` for columns of length 1, without forming JᵀJ."""
+    D = or_one(np.linalg.norm(J, axis=0))
+    U, s, Vt = np.linalg.svd(J / D, full_matrices=False)
+    return -(r @ U * s / np.maximum(s**2, floor * max(s[0] ** 2, 1))) @ Vt / D
 
 
-@solves_with(fall, modified_steps)
 @fitter
 def modified_gauss_newton(r: Residuals, x: Vector, *, floor: float = 1e-12) -> Iterates:
     """Raise the small eigenvalues of JᵀJ, and search along the direction.
@@ -123,36 +92,10 @@ def modified_gauss_newton(r: Residuals, x: Vector, *, floor: float = 1e-12) -> I
     >>> modified_gauss_newton(np.arctan, 3.0).success  # Full steps diverge from here.
     True
     """
-    return modified_steps(r, r.jacobian, x, as_positive("floor", floor))
+    steps = partial(plain.modified_gauss_newton, direction=_scaled_direction)
+    return steps(r, r.jacobian, x, delta=as_positive("floor", floor))
 
 
-def trust_region_steps(r: Function, J: Function, x: Vector, radius: Any) -> Iterates:
-    """Minimize ‖r + J p‖ within ‖D p‖ ≤ radius, and let the outcome set the radius."""
-    D = np.full(x.size, 1e-150)  # The greatest length that each column of J has had.
-    least = 1e-16 * radius
-    yield x
-    while radius > least:
-        r_k, J_k = r(x), J(x)
-        D = np.maximum(D, np.linalg.norm(J_k, axis=0))
-        U, s, Vt = np.linalg.svd(J_k / D, full_matrices=False)
-        # 1. Raise δ until the step fits. Its length ‖D p‖ is that of z.
-        delta, z = 0.0, r_k @ U / s
-        while not np.linalg.norm(z) <= radius:
-            delta = max(1.2 * delta, 1e-16)
-            z = r_k @ U * s / (s**2 + delta)
-        p, length = -z @ Vt / D, np.linalg.norm(z)
-        # 2. The true fall, over the promised one.
-        ratio = fall(r_k, r(x + p)) / fall(r_k, r_k + J_k @ p)
-        if ratio > 0.75:  # 3. Grow or shrink the region.
-            radius = max(radius, 2 * length)
-        elif not ratio > 0.25:
-            radius = length / 4
-        if ratio > 1e-4:  # 4. Move.
-            x = x + p
-            yield Iterate(x, damping=delta)
-
-
-@solves_with(fall, trust_region_steps)
 @fitter
 def textbook_levenberg_marquardt(r: Residuals, x: Vector) -> Iterates:
     """The plain trust-region iteration, without the care of `levenberg_marquardt`.
@@ -166,8 +109,8 @@ def textbook_levenberg_marquardt(r: Residuals, x: Vector) -> Iterates:
     array([2.])
     """
     yield x
-    radius = first_region(r.linearize(x))[1]
-    yield from itertools.islice(trust_region_steps(r, r.jacobian, x, radius), 1, None)
+    steps = plain.levenberg_marquardt(r, r.jacobian, x, first_region(r.linearize(x))[1])
+    yield from itertools.islice(steps, 1, None)
 
 
 @fitter

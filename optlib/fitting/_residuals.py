@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from optlib._verdict._model import HIGH_SNR
+from optlib.algorithms.nonlinear_least_squares import decrease
 from optlib.core._arrays import (
     EPS,
     Matrix,
@@ -358,12 +359,7 @@ def _own_size(x: Vector) -> Vector:
     return np.where(np.abs(x) < SMALL, 1.0, np.abs(x))
 
 
-def fall(before: Vector, after: Vector) -> float:
-    """How much f = ½‖r‖² falls between two vectors of residuals."""
-    return (before - after) @ (before + after) / 2
-
-
 def fall_between(before: Vector, after: Vector) -> float:
-    """`fall`, but −∞ if that is not a number."""
-    found = float(fall(before, after))
+    """The listings' `decrease`, but −∞ if that is not a number."""
+    found = float(decrease(before, after))
     return found if math.isfinite(found) else -math.inf

@@ -8,7 +8,6 @@ import numpy as np
 from optlib.core import Result
 from optlib.core._arrays import Matrix, Vector, norm, svd
 from optlib.core._checks import as_positive
-from optlib.core._method import solves_with
 from optlib.fitting._residuals import LinearModel
 
 
@@ -74,7 +73,6 @@ def covariance(model: LinearModel, sigma: float) -> Matrix:
     return root.T @ root
 
 
-@solves_with(covariance)
 def uncertainty(result: Result, *, sigma: float | None = None) -> Uncertainty:
     """Standard errors and identifiability of the parameters of a fit.
 

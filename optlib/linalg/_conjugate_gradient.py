@@ -8,33 +8,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy.linalg.blas import daxpy, dscal
 
+from optlib.algorithms import conjugate_gradients as plain
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, IN_PLACE_FROM, Matrix, Vector, is_finite, norm
 from optlib.core._checks import as_count, as_matrix, as_symmetric, as_vector, check_size
 from optlib.core._driver import Iterates, Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.linalg._judge import LinearJudge
 
 Product: TypeAlias = Callable[[Vector], Vector]
 
 
-def conjugate_steps(Q: Matrix, b: Vector, x: Vector, basis: Matrix) -> Iterates:
-    """Make each column of `basis` conjugate to those before, and minimize along it."""
-    used: list[tuple[Vector, Vector]] = []
-    yield x
-    for d in basis.T:
-        for e, Qe in used:  # Gram–Schmidt.
-            d = d - (d @ Qe) / (e @ Qe) * e
-        g, Qd = Q @ x - b, Q @ d
-        if not d @ Qd > 0:
-            return  # Q is not positive definite.
-        a = -(g @ d) / (d @ Qd)  # The exact step.
-        x = x + a * d
-        used.append((d, Qd))
-        yield x
-
-
-@solves_with(conjugate_steps)
 @solver
 def conjugate_directions(
     Q: Any, b: Any, x0: Any = None, *, basis: Any = None, tol: float = 1e-10
@@ -64,33 +48,15 @@ def conjugate_directions(
     check_size("the length of b", n, 1000, "use linear_cg")
     Q = as_symmetric("Q", Q, n)
     x = np.zeros(n) if x0 is None else as_vector("x0", x0, n)
-    steps = conjugate_steps(Q, b, x, np.eye(n) if basis is None else as_basis(basis, n))
+    basis = np.eye(n) if basis is None else as_basis(basis, n)
+    steps = plain.conjugate_directions(Q, b, x, basis)
     return Run(steps, LinearJudge(Q.dot, b, tol, latest_is_best=True), n + 1)
 
 
-def linear_cg_steps(
-    times_Q: Product, b: Vector, x: Vector, restart: float = np.inf
-) -> Iterates:
-    """Conjugate gradients, with one product times_Q(d) = Q d in each step."""
-    g = times_Q(x) - b
-    d, gg = -g, g @ g
-    for k in itertools.count(1):
-        yield Iterate(x, residual=np.sqrt(gg))
-        Qd = times_Q(d)
-        if not (dQd := d @ Qd) > 0:
-            return  # Q is not positive definite.
-        a = gg / dQd  # 1. The step length.
-        x = x + a * d  # 2. Move, and update the gradient.
-        g += a * Qd
-        gg, gg_old = g @ g, gg
-        beta = gg / gg_old if k % restart else 0.0  # 3. The share of d to keep.
-        d = beta * d - g  # 4. The next direction.
-
-
 def linear_cg_in_place(
-    times_Q: Product, b: Vector, x: Vector, restart: float
+    times_Q: Product, b: Vector, x: Vector, *, restart: float
 ) -> Iterates:
-    """`linear_cg_steps` with BLAS's y ← y + a x, which makes no temporary arrays."""
+    """The listing with BLAS's y ← y + a x, which makes no temporary arrays."""
     g = times_Q(x) - b
     d, gg = -g, g @ g
     for k in itertools.count(1):
@@ -102,7 +68,6 @@ def linear_cg_in_place(
         d = daxpy(g, dscal(gg / gg_old if k % restart else 0.0, d), a=-1.0)
 
 
-@solves_with(linear_cg_steps)
 @solver
 def linear_cg(
     Q: Any, b: Any, x0: Any = None, *, restart: int | None = None, tol: float = 1e-10
@@ -147,8 +112,8 @@ def linear_cg(
     judge = LinearJudge(times_Q, b, tol, latest_is_best=True)
 
     def steps() -> Iterates:
-        method = linear_cg_steps if b.size < IN_PLACE_FROM else linear_cg_in_place
-        yield from method(times_Q, b, x, every)
+        method: Any = plain.linear_cg if b.size < IN_PLACE_FROM else linear_cg_in_place
+        yield from method(times_Q, b, x, restart=every)
         if not is_finite(times_Q(b)):
             message = "The product Q v is NaN or infinite. Check Q."
             raise Stop(Status.NON_FINITE, message)

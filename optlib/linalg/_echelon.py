@@ -1,17 +1,14 @@
 """The echelon form by 2 × 2 orthogonal transformations, and what two passes give."""
 
-import math
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.linalg import norm, solve_triangular
 
+from optlib.algorithms import least_squares as plain
 from optlib.core._arrays import Matrix
 from optlib.core._checks import as_matrix, as_number, check_size
-from optlib.core._method import solves_with
 from optlib.linalg._rank import as_rtol
 
 MAX_SIDE = 500
@@ -30,11 +27,7 @@ def reflector(a: float, b: float) -> Matrix:
            [-0.8,  0.6]])
     """
     a, b = as_number("a", a), as_number("b", b)
-    if a == b == 0:
-        return np.eye(2)
-    u = np.array([a + math.copysign(math.hypot(a, b), a), b])
-    u /= norm(u)
-    return np.eye(2) - 2 * np.outer(u, u)
+    return np.eye(2) if a == b == 0 else plain.reflector(a, b)
 
 
 def echelon_steps(A: Any, *, rtol: float = 1e-10) -> Iterator[tuple[Matrix, Matrix]]:
@@ -50,30 +43,10 @@ def echelon_steps(A: Any, *, rtol: float = 1e-10) -> Iterator[tuple[Matrix, Matr
     [ 1.    -2.828  0.   ]
     [-3.  0.  0.]
     """
-    return ((P.copy(), E.copy()) for P, E in eliminate(_as_small(A), as_rtol(rtol)))
+    steps = plain.orthogonal_reduction(_as_small(A), tol=as_rtol(rtol))
+    return ((P.copy(), E.copy()) for P, E in steps)
 
 
-def eliminate(A: Matrix, rtol: float = 1e-10) -> Iterator[tuple[Matrix, Matrix]]:
-    """Clear each column from the bottom up, by reflecting pairs of adjacent rows."""
-    m, n = A.shape
-    P, E, r = np.eye(m), A.astype(float), 0
-    yield P, E
-    for j in range(n):
-        if norm(E[r:, j]) <= rtol * norm(E[:, j]):  # 1. Zero, but for rounding.
-            if E[r:, j].any():
-                E[r:, j] = 0
-                yield P, E
-            continue
-        for i in range(m - 1, r, -1):  # 2. Zero each entry against the one above.
-            if E[i, j] != 0:
-                H, pair = reflector(E[i - 1, j], E[i, j]), slice(i - 1, i + 1)
-                E[pair], P[:, pair] = H @ E[pair], P[:, pair] @ H
-                E[i, j] = 0
-                yield P, E
-        r += 1  # 3. The staircase has one step more.
-
-
-@solves_with(eliminate)
 def echelon(A: Any, *, rtol: float = 1e-10) -> tuple[Matrix, Matrix]:
     """An orthogonal P and an echelon matrix E with A = PE.
 
@@ -94,7 +67,7 @@ def echelon(A: Any, *, rtol: float = 1e-10) -> tuple[Matrix, Matrix]:
     array([[ -5., -10.,  -4.],
            [  0.,   0.,   3.]])
     """
-    return deque(eliminate(_as_small(A), as_rtol(rtol)), maxlen=1).pop()
+    return [*plain.orthogonal_reduction(_as_small(A), tol=as_rtol(rtol))][-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,8 +102,7 @@ class OrthogonalDecomposition:
 
     def pinv(self) -> Matrix:
         """The pseudo-inverse Q [Â⁻¹ 0; 0 0] Pᵀ."""
-        P, Q = self.P[:, : self.rank], self.Q[:, : self.rank]
-        return Q @ (solve_triangular(self.core, P.T, lower=True) if self.rank else P.T)
+        return plain.pseudo_inverse(self.P, self.core, self.Q)
 
 
 def orthogonal_decomposition(A: Any, *, rtol: float = 1e-10) -> OrthogonalDecomposition:
@@ -145,10 +117,8 @@ def orthogonal_decomposition(A: Any, *, rtol: float = 1e-10) -> OrthogonalDecomp
     array([[0.04, 0.08],
            [0.08, 0.16]])
     """
-    P, E = echelon(A, rtol=rtol)
-    r = np.count_nonzero(E.any(axis=1))
-    Q, F = echelon(E.T, rtol=0)  # The first pass has settled the rank.
-    return OrthogonalDecomposition(P, F[:r, :r].T, Q)
+    factors = plain.orthogonal_decomposition(_as_small(A), tol=as_rtol(rtol))
+    return OrthogonalDecomposition(*factors)
 
 
 def _as_small(A: Any) -> Matrix:

@@ -3,23 +3,13 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
-from optlib.core._arrays import Matrix, Vector, is_definite
+from optlib.algorithms import least_squares as plain
+from optlib.core._arrays import Vector, is_definite
 from optlib.core._checks import as_vector, check_dense
-from optlib.core._method import solves_with
 from optlib.linalg._lstsq import as_system
 
 
-def normal_solution(A: Matrix, b: Vector) -> Vector:
-    """The two formulas, with Cholesky's method in place of the inverse."""
-    m, n = A.shape
-    if m >= n:  # Least squares: x = (AᵀA)⁻¹Aᵀb.
-        return cho_solve(cho_factor(A.T @ A), A.T @ b)
-    return A.T @ cho_solve(cho_factor(A @ A.T), b)  # Least norm: x = Aᵀ(AAᵀ)⁻¹b.
-
-
-@solves_with(normal_solution)
 def normal_equations(A: Any, b: Any) -> Vector:
     """Solve AᵀAx = Aᵀb, or for a wide A find the shortest solution Aᵀ(AAᵀ)⁻¹b.
 
@@ -52,20 +42,7 @@ def normal_equations(A: Any, b: Any) -> Vector:
             "the normal equations of A are singular to working precision; expected a "
             "matrix of full rank. Use optlib.lstsq"
         )
-    return normal_solution(A, b)
-
-
-def add_reading(sums: Vector, t: Any, y: Any) -> Vector:
-    """The five sums, after one more reading (t, y) or an array of them."""
-    # 1. Add 1, t, y, t² and t y.
-    return sums + [np.size(t), np.sum(t), np.sum(y), np.dot(t, t), np.dot(t, y)]
-
-
-def fitted_line(sums: Vector) -> tuple[float, float]:
-    """The slope and the intercept of the line that fits the readings so far."""
-    N, St, Sy, Stt, Sty = sums
-    Delta = N * Stt - St**2  # 2. Solve the normal equations.
-    return (N * Sty - St * Sy) / Delta, (Stt * Sy - St * Sty) / Delta
+    return plain.normal_equations(A, b)
 
 
 class LineFit:
@@ -94,19 +71,17 @@ class LineFit:
         self.origin = 0.0
         self.sums = np.zeros(5)
 
-    @solves_with(add_reading)
     def add(self, t: Any, y: Any) -> None:
         """Take in one point, or several."""
         t = as_vector("t", t)
         y = as_vector("y", y, t.size)
         if self.sums[0] == 0:
             self.origin = float(t[0])
-        self.sums = add_reading(self.sums, t - self.origin, y)
+        self.sums = plain.add_reading(self.sums, t - self.origin, y)
 
-    @solves_with(fitted_line)
     def slope_and_intercept(self) -> tuple[float, float]:
         """The line that fits the points so far."""
         if not self.sums[3] > 0:
             raise ValueError("t has fewer than two different values; a line needs two")
-        slope, height = fitted_line(self.sums)  # The height is that at the origin.
+        slope, height = plain.fitted_line(self.sums)  # The height is at the origin.
         return float(slope), float(height - slope * self.origin)

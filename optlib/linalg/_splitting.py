@@ -1,36 +1,21 @@
 """Solve Ax = b by splitting A into a part that is easy to invert, and the rest."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from optlib.core._arrays import Matrix, Vector
+from optlib.algorithms.equations import splitting_matrix, splitting_method
+from optlib.core._arrays import Matrix
 from optlib.core._checks import as_number, as_square, as_vector, choose
-from optlib.core._driver import Iterates, Run
-from optlib.core._method import solver, solves_with
+from optlib.core._driver import Run
+from optlib.core._method import solver
 from optlib.linalg._judge import LinearJudge
 
 METHODS = ("jacobi", "gauss-seidel", "relaxation")
 
 
-def easy_part(A: Matrix, method: str, omega: float) -> Matrix:
-    """The lower triangular K in A = K + E."""
-    D, L = np.diag(A.diagonal()), np.tril(A, -1)
-    if method == "jacobi":
-        return D
-    return L + D / omega  # Gauss–Seidel has ω = 1.
-
-
-def splitting_steps(A: Matrix, b: Vector, x: Vector, K: Matrix) -> Iterates:
-    """Correct x as if the matrix were K."""
-    while True:
-        yield x
-        r = b - A @ x  # 1. The residual. The driver stops when it is small.
-        x = x + solve_triangular(K, r, lower=True)  # 2. Solve K d = r, and move.
-
-
-@solves_with(easy_part, splitting_steps)
 @solver
 def jacobi(A: Any, b: Any, x0: Any = None, *, tol: float = 1e-10) -> Run:
     """Solve Ax = b by solving each equation for its own unknown, all at once.
@@ -64,7 +49,6 @@ def jacobi(A: Any, b: Any, x0: Any = None, *, tol: float = 1e-10) -> Run:
     return _solve("jacobi", 1.0, A, b, x0, tol)
 
 
-@solves_with(easy_part, splitting_steps)
 @solver
 def gauss_seidel(A: Any, b: Any, x0: Any = None, *, tol: float = 1e-10) -> Run:
     """Solve Ax = b like `jacobi`, but use each new value as soon as it is known.
@@ -80,7 +64,6 @@ def gauss_seidel(A: Any, b: Any, x0: Any = None, *, tol: float = 1e-10) -> Run:
     return _solve("gauss-seidel", 1.0, A, b, x0, tol)
 
 
-@solves_with(easy_part, splitting_steps)
 @solver
 def relaxation(
     A: Any, b: Any, x0: Any = None, *, omega: float, tol: float = 1e-10
@@ -168,7 +151,8 @@ def _solve(method: str, omega: float, A: Any, b: Any, x0: Any, tol: float) -> Ru
     A, K = _split(A, method, omega)
     b = as_vector("b", b, len(A))
     x = np.zeros_like(b) if x0 is None else as_vector("x0", x0, len(A))
-    return Run(splitting_steps(A, b, x, K), LinearJudge(A.dot, b, tol), 10_000)
+    steps = splitting_method(A, b, x, K, solve=partial(solve_triangular, lower=True))
+    return Run(steps, LinearJudge(A.dot, b, tol), 10_000)
 
 
 def _split(A: Any, method: str, omega: float) -> tuple[Matrix, Matrix]:
@@ -184,4 +168,4 @@ def _split(A: Any, method: str, omega: float) -> tuple[Matrix, Matrix]:
             f"A[{i}, {i}] is 0; expected no zero on the diagonal. Reorder the "
             "equations, or use optlib.lstsq"
         )
-    return A, easy_part(A, method, omega)
+    return A, splitting_matrix(A, method, omega)

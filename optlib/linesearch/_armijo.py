@@ -1,13 +1,12 @@
 """Armijo's and Goldstein's searches, and four tests of the length of a step."""
 
 import math
-from typing import Any
 
+from optlib.algorithms import line_search as plain
+from optlib.algorithms.basics import Restriction
 from optlib.core import Line
 from optlib.core._checks import as_between
-from optlib.core._method import solves_with
 from optlib.linesearch._safeguards import (
-    MAX_TRIALS,
     check_start,
     no_decrease,
     resolution,
@@ -16,38 +15,28 @@ from optlib.linesearch._safeguards import (
 )
 
 
-def backtracking_step(phi: Any, a: float, c1: float, rho: float) -> float:
-    """Shrink the step until φ is below the line φ(0) + c₁ φ′(0) a."""
-    while phi(a) > phi.value0 + c1 * phi.slope0 * a:  # 2. Shrink.
-        a *= rho
-    return a
-
-
-def armijo_step(phi: Any, a: float, c1: float, gamma: float, rho: float) -> float:
-    """Expand the step until φ is above the line φ(0) + c₁ φ′(0) a, and backtrack."""
-    while phi(a) <= phi.value0 + c1 * phi.slope0 * a:  # 1. Expand.
-        a *= gamma
-    return backtracking_step(phi, a, c1, rho)
-
-
-class _Rise:
-    """φ(a) − φ(0), for a search that must end even if no step lowers φ."""
+class _Rise(Restriction):
+    """φ(a) − φ(0), for a search that ends the run if no step lowers φ."""
 
     def __init__(self, phi: Line, a: float, epsilon: float, shrink: float) -> None:
         check_start(phi, a)
         as_between("epsilon", epsilon, 0, 1)
         as_between("shrink", shrink, 0, 1)
-        self._phi, self._trials, self.value0, self.slope0 = phi, 0, 0.0, phi.slope0
+        self._phi, self._tried, self.value0, self.slope0 = phi, False, 0.0, phi.slope0
 
     def __call__(self, a: float) -> float:
-        self._trials += 1
-        too_short = self._trials > 1 and not a > resolution(self._phi)
-        if too_short or self._trials > 2 * MAX_TRIALS:
+        if self._tried and not a > resolution(self._phi):
             raise no_decrease()
+        self._tried = True
         return change if (change := rise(self._phi, a)) < 0 else math.inf
 
 
-@solves_with(backtracking_step)
+def _found(a: float) -> float:
+    if a == 0:
+        raise no_decrease()
+    return a
+
+
 def backtracking(
     phi: Line, a: float = 1.0, *, epsilon: float = 1e-4, shrink: float = 0.5
 ) -> float:
@@ -75,10 +64,10 @@ def backtracking(
     >>> backtracking(phi, 10.0)
     1.25
     """
-    return backtracking_step(_Rise(phi, a, epsilon, shrink), a, epsilon, shrink)
+    guarded = _Rise(phi, a, epsilon, shrink)
+    return _found(plain.backtracking(guarded, a, c1=epsilon, rho=shrink))
 
 
-@solves_with(armijo_step)
 def armijo(
     phi: Line,
     a: float = 1.0,
@@ -112,7 +101,8 @@ def armijo(
     2.7
     """
     guarded, grow = _Rise(phi, a, epsilon, shrink), as_between("grow", grow, 1)
-    return armijo_step(guarded, visible(phi, a), epsilon, grow, shrink)
+    a = plain.armijo(guarded, visible(phi, a), c1=epsilon, gamma=grow, rho=shrink)
+    return _found(a)
 
 
 def goldstein(phi: Line, a: float = 1.0, *, epsilon: float = 0.2) -> float:
@@ -135,22 +125,8 @@ def goldstein(phi: Line, a: float = 1.0, *, epsilon: float = 0.2) -> float:
     >>> goldstein(phi)
     4.0
     """
-    check_start(phi, a)
-    as_between("epsilon", epsilon, 0, 0.5)
-    low, high, a = 0.0, math.inf, visible(phi, a)
-    for _ in range(MAX_TRIALS):
-        if not below_line(phi, a, epsilon):
-            high = a  # Too long.
-        elif below_line(phi, a, 1 - epsilon):
-            low = a  # Too short.
-        else:
-            return a
-        a = min(2 * a, (low + high) / 2)
-        if not low < a < high or high - low < resolution(phi):
-            break
-    if low == 0:
-        raise no_decrease()
-    return low  # φ jumps, or its domain ends, before the step is long enough.
+    guarded = _Rise(phi, a, as_between("epsilon", epsilon, 0, 0.5), 0.5)
+    return _found(plain.goldstein(guarded, visible(phi, a), c1=epsilon))
 
 
 def below_line(phi: Line, a: float, epsilon: float) -> bool:

@@ -12,56 +12,15 @@ from typing import Any
 import numpy as np
 
 from optlib._verdict import SmoothJudge
+from optlib.algorithms import one_variable as plain
 from optlib.core import Objective
 from optlib.core._checks import as_number
 from optlib.core._counted import Function
 from optlib.core._driver import Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.linesearch._safeguards import of_a_vector
 
 
-def newton_steps(df: Function, d2f: Function, x: float) -> Iterator[float]:
-    """Fit a parabola to f′ and f″ at one point."""
-    while True:
-        yield x
-        x = x - df(x) / d2f(x)
-
-
-def false_position_steps(df: Function, old: float, x: float) -> Iterator[float]:
-    """Fit a parabola to f′ at the last two points."""
-    yield old
-    while True:
-        yield x
-        curvature = (df(x) - df(old)) / (x - old)
-        old, x = x, x - df(x) / curvature
-
-
-def quadratic_steps(f: Function, older: float, old: float, x: float) -> Iterator[float]:
-    """Fit a parabola to f at the last three points."""
-    yield from (older, old)
-    while True:
-        yield x
-        before = (f(old) - f(older)) / (old - older)
-        slope = (f(x) - f(old)) / (x - old)  # The parabola's, midway from old to x.
-        curvature = 2 * (slope - before) / (x - older)
-        if not curvature > 0:
-            return  # The parabola has no minimum.
-        older, old, x = old, x, (old + x) / 2 - slope / curvature
-
-
-def cubic_steps(f: Function, df: Function, old: float, x: float) -> Iterator[float]:
-    """Fit a cubic to f and f′ at the last two points."""
-    yield old
-    while True:
-        yield x
-        u = df(old) + df(x) - 3 * (f(x) - f(old)) / (x - old)
-        if not u**2 > df(old) * df(x):
-            return  # The cubic has no local minimum.
-        v = np.sign(x - old) * np.sqrt(u**2 - df(old) * df(x))
-        old, x = x, x - (x - old) * (df(x) + v - u) / (df(x) - df(old) + 2 * v)
-
-
-@solves_with(newton_steps)
 @solver
 def newton(
     fun: Function,
@@ -93,10 +52,9 @@ def newton(
     array([3.141593])
     """
     f = _Curve(fun, jac, hess, x0=x0)
-    return f.run(newton_steps(f.slope, f.curvature, *f.starts), tol)
+    return f.run(plain.newton_fit(f.slope, f.curvature, *f.starts), tol)
 
 
-@solves_with(false_position_steps)
 @solver
 def false_position(
     fun: Function,
@@ -117,10 +75,9 @@ def false_position(
     array([3.141593])
     """
     f = _Curve(fun, jac, x0=x0, x1=x1)
-    return f.run(false_position_steps(f.slope, *f.starts), tol)
+    return f.run(plain.secant_fit(f.slope, *f.starts), tol)
 
 
-@solves_with(quadratic_steps)
 @solver
 def quadratic_fit(
     fun: Function,
@@ -142,10 +99,9 @@ def quadratic_fit(
     array([3.14159])
     """
     f = _Curve(fun, jac, x0=x0, x1=x1, x2=x2)
-    return f.run(quadratic_steps(f, *f.starts), tol)
+    return f.run(plain.quadratic_fit(f, *f.starts), tol)
 
 
-@solves_with(cubic_steps)
 @solver
 def cubic_fit(
     fun: Function,
@@ -166,7 +122,7 @@ def cubic_fit(
     array([3.141593])
     """
     f = _Curve(fun, jac, x0=x0, x1=x1)
-    return f.run(cubic_steps(f, f.slope, *f.starts), tol)
+    return f.run(plain.cubic_fit(f, f.slope, *f.starts), tol)
 
 
 class _Curve:

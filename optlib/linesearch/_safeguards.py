@@ -1,12 +1,12 @@
 """What goes around a line search: its first trial, and care in floating point."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.basics import Search
 from optlib.core import Line, Status, Stop
 from optlib.core._arrays import EPS, Vector, norm
 from optlib.core._checks import check_callable
@@ -14,8 +14,6 @@ from optlib.core._differences import RELATIVE_STEP
 
 # Enough to cross forty orders of magnitude by factors of 0.8.
 MAX_TRIALS = 500
-
-Search: TypeAlias = Callable[..., float]
 
 
 @dataclass(slots=True)

@@ -2,51 +2,28 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.one_variable import (
+    fibonacci_ratios,
+    golden_ratios,
+    section_search,
+)
 from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import EPS
 from optlib.core._checks import as_between, as_count, as_number, check_size
 from optlib.core._counted import Function
 from optlib.core._driver import Judge, Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.core._objective import non_finite, unbounded
 from optlib.linesearch._safeguards import of_a_vector
 
-GOLDEN = (math.sqrt(5) - 1) / 2
 # Either search has then shrunk its interval by 1e-41.
 MAX_EVALUATIONS = 200
 
 
-def section_steps(
-    f: Function, low: float, high: float, ratios: Sequence[float]
-) -> Iterator[float]:
-    """Compare two inner points, keep the lower, and cut the interval at the other."""
-    x = high - ratios[0] * (high - low)
-    f_x = f(x)
-    yield x
-    for tau in ratios:
-        reach = tau * (high - low)
-        y = low + reach if x < (low + high) / 2 else high - reach  # 1. The other point.
-        if (f_y := f(y)) < f_x:  # 2. Call the lower one x, and cut beyond the higher.
-            x, y, f_x = y, x, f_y
-        low, high = (low, y) if x < y else (y, high)
-        yield x
-
-
-def fibonacci_ratios(evaluations: int) -> list[float]:
-    """The ratios …, 5/8, 3/5, 2/3, 1/2 that make the most of so many evaluations."""
-    F = [1, 1]
-    while len(F) <= evaluations:
-        F.append(F[-1] + F[-2])
-    ratios = [F[k - 1] / F[k] for k in range(evaluations, 2, -1)]
-    return [*ratios, 0.505]  # At exactly ½ the last two points would coincide.
-
-
-@solves_with(section_steps)
 @solver
 def golden_section(fun: Function, low: float, high: float, *, tol: float = 1e-6) -> Run:
     """Minimize a function on an interval, which each evaluation shrinks by 0.618.
@@ -81,11 +58,9 @@ def golden_section(fun: Function, low: float, high: float, *, tol: float = 1e-6)
     (array([3.1416]), 30)
     """
     as_between("tol", tol, 0, 1)
-    ratios = [GOLDEN] * (MAX_EVALUATIONS - 1)
-    return _search(fun, low, high, ratios, tol, 0)
+    return _search(fun, low, high, golden_ratios(MAX_EVALUATIONS), tol, 0)
 
 
-@solves_with(section_steps, fibonacci_ratios)
 @solver
 def fibonacci(fun: Function, low: float, high: float, *, evaluations: int = 30) -> Run:
     """Minimize a function on an interval, with a number of evaluations set in advance.
@@ -126,8 +101,8 @@ def _search(
     if not 0 < high - low < math.inf:
         raise ValueError(f"low is {low} and high is {high}; expected low < high")
     judge = BracketJudge(fun, low, high, tol * (high - low), least)
-    points = section_steps(judge.value, low, high, ratios)
-    return Run((np.array([x]) for x in points), judge, MAX_EVALUATIONS)
+    points = section_search(judge.value, low, high, ratios)
+    return Run((np.array([at.x]) for at in points), judge, MAX_EVALUATIONS)
 
 
 class BracketJudge(Judge):

@@ -1,14 +1,15 @@
 """A line search that meets the strong Wolfe conditions."""
 
 import math
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
+from optlib.algorithms import line_search as plain
+from optlib.algorithms.basics import Restriction
 from optlib.core import Line
 from optlib.core._arrays import EPS
-from optlib.core._method import solves_with
 from optlib.linesearch._safeguards import check_start, no_decrease
 
-MAX_TRIALS = 80
+MAX_TRIALS = 80  # Fewer than the listing allows, so that `_Trials` ends the search.
 # Values this many roundings from φ(0) cannot overrule a slope, since an f may lose
 # many digits to cancellation. A slope by differences loses them too.
 NOISE, NOISE_BY_DIFFERENCES = 1e5, 100
@@ -17,37 +18,6 @@ TINY = math.ulp(0)  # Where φ(0) = 0, only an equal value is within the noise.
 End: TypeAlias = tuple[float, float, float]  # A step a, with φ(a) and φ′(a).
 
 
-def double_or_bisect(low: End, high: End | None) -> float:
-    """The next trial: twice as far, or the middle of the bracket once there is one."""
-    return 2 * low[0] if high is None else (low[0] + high[0]) / 2
-
-
-def wolfe_step(
-    phi: Any,
-    a: Any,
-    c1: float,
-    c2: float,
-    choose: Any = double_or_bisect,
-    noise: float = 0.0,
-) -> float:
-    """Bracket a step that meets the strong Wolfe conditions, and zoom in on it."""
-    low, high = (0.0, phi.value0, phi.slope0), None  # Each is (a, φ(a), φ′(a)).
-    while a is not None:
-        value = phi(a)
-        lower = value <= phi.value0 + c1 * a * phi.slope0 and value < low[1]
-        slope = phi.slope(a) if lower or abs(value - phi.value0) < noise else math.nan
-        if not math.isfinite(slope):  # 1. Too long.
-            high = a, value, math.nan
-        elif abs(slope) <= -c2 * phi.slope0:  # 2. Flat enough.
-            return a
-        else:  # 3. The best so far. The bracket lies downhill from it.
-            high = low if slope * (a - low[0]) > 0 else high
-            low = a, value, slope
-        a = choose(low, high)  # 4. The next trial.
-    return low[0]
-
-
-@solves_with(double_or_bisect, wolfe_step)
 def wolfe(
     phi: Line, a: float = 1.0, *, decrease: float = 1e-4, curvature: float = 0.9
 ) -> float:
@@ -83,8 +53,8 @@ def wolfe(
             "expected 0 < decrease < curvature < 1"
         )
     check_start(phi, a)
-    noise = (NOISE_BY_DIFFERENCES if phi.f.by_differences else NOISE) * phi.rounding
-    return wolfe_step(phi, a, decrease, curvature, _Fits(phi), noise or TINY)
+    t, rule = _Trials(phi), _Trials.too_long
+    return plain.wolfe(t, a, c1=decrease, c2=curvature, too_long=rule, choose=t.next)
 
 
 def tight_wolfe(phi: Line, a: float = 1.0) -> float:
@@ -92,25 +62,39 @@ def tight_wolfe(phi: Line, a: float = 1.0) -> float:
     return wolfe(phi, a, curvature=0.1)
 
 
-class _Fits:
-    """Each next trial of one search, from a fitted curve. None ends the search."""
-
-    __slots__ = ("_phi", "_previous", "_tried")
+class _Trials(Restriction):
+    """The trials of one search: tested with care for noise, and chosen by a fit."""
 
     def __init__(self, phi: Line) -> None:
-        self._phi, self._previous, self._tried = phi, (0.0, phi.value0, phi.slope0), 0
+        self._phi, self.slope0, self._tried = phi, phi.slope0, 0
+        self._previous = 0.0, phi.value0, phi.slope0
+        self._seen = {0.0: self._previous}
 
-    def __call__(self, low: End, high: End | None) -> float | None:
-        previous, self._previous = self._previous, low
+    def too_long(self, a: float, low: float, c1: float) -> bool:
+        """As the listing's test, but a value within the noise of φ(0) never fails."""
+        phi, value = self._phi, self._phi(a)
+        lower = value <= phi.value0 + c1 * a * phi.slope0 and value < self._seen[low][1]
+        roundings = NOISE_BY_DIFFERENCES if phi.f.by_differences else NOISE
+        kept = lower or abs(value - phi.value0) < (roundings * phi.rounding or TINY)
+        kept = kept and math.isfinite(slope := phi.slope(a))
+        self._seen[a] = a, value, slope if kept else math.nan
+        return not kept
+
+    def slope(self, a: float) -> float:
+        return self._seen[a][2]
+
+    def next(self, low: float, high: float) -> float:
+        """The minimizer of a fitted curve, or `low` to end the search."""
+        previous, self._previous = self._previous, (best := self._seen[low])
         self._tried += 1
         if self._tried < MAX_TRIALS:
-            if high is None:
-                return _beyond(previous, low, self._tried)
-            if _can_divide(self._phi, low[0], high[0], self._tried):
-                return _between(low, high)
-        if not low[1] < self._phi.value0:
+            if high == math.inf:
+                return _beyond(previous, best, self._tried)
+            if _can_divide(self._phi, low, high, self._tried):
+                return _between(best, self._seen[high])
+        if not best[1] < self._phi.value0:
             raise no_decrease()
-        return None
+        return low
 
 
 def _can_divide(phi: Line, low: float, high: float, tried: int) -> bool:

@@ -11,12 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
-from optlib.core import Result
+from optlib.core import History, Iterate, Result
 from optlib.core._arrays import Matrix, Vector
+from optlib.core._history import history_of
 from optlib.plot._style import COLORS, color
 from optlib.problems import ellipsoid_projection
 
-Results: TypeAlias = Result | Sequence[Result] | Mapping[str, Result]
+# A solver's result, or the list of iterates that `algorithms.basics.run` returns.
+Run: TypeAlias = Result | Sequence[Iterate]
+Results: TypeAlias = Run | Sequence[Run] | Mapping[str, Run]
 Limits: TypeAlias = tuple[float, float]
 
 _SPARE = ("black", "purple", "green", "orange", "sky", "brown", "blue", "red")
@@ -101,8 +104,9 @@ def paths(
 
     Parameters
     ----------
-    results : Result, list of Result, or dict
-        Runs in two variables. The keys of a dict are the labels.
+    results : run, list of runs, or dict
+        Runs in two variables: each a `Result`, or a list from
+        `optlib.algorithms.basics.run`. The keys of a dict are the labels.
     fun : callable, optional
         The objective.
     ax : Axes, optional
@@ -115,7 +119,7 @@ def paths(
         Put a legend above the axes.
     """
     ax = ax or plt.subplots()[1]
-    runs = [(r.history.x, r.history.restarts, style) for r, style in _styled(results)]
+    runs = [(run.x, run.restarts, style) for run, style in _styled(results)]
     for x, _, style in runs:
         if x.shape[1] != 2:
             raise ValueError(f"{style['label']} has {x.shape[1]} variables; expected 2")
@@ -150,8 +154,8 @@ def convergence(
 
     Parameters
     ----------
-    results : Result, list of Result, or dict
-        The runs. The keys of a dict are the labels.
+    results : run, list of runs, or dict
+        The runs, as for `paths`.
     solution : array_like, optional
         Draw the distance from this point.
     minimum : float, optional
@@ -164,10 +168,11 @@ def convergence(
     if solution is not None and minimum is not None:
         raise ValueError("both solution and minimum were given; expected at most one")
     ax = ax or plt.subplots()[1]
-    for result, style in _styled(results):
-        history, k = result.history, list(range(len(result.history)))
+    for history, style in _styled(results):
+        k = list(range(len(history)))
         if solution is not None:
-            k, errors = history.kept, np.linalg.norm(history.x - solution, axis=1)
+            x = history.x.reshape(len(history.kept), -1)
+            k, errors = history.kept, np.linalg.norm(x - solution, axis=1)
             ax.set_ylabel(r"error $\|x_k - x^*\|$")
         elif minimum is not None:
             errors = np.abs(history.fun - minimum)
@@ -175,6 +180,11 @@ def convergence(
         else:
             errors = history.optimality
             ax.set_ylabel("optimality residual")
+        if len(errors) > 1 and np.isnan(errors).all():
+            raise ValueError(
+                f"{style['label']} has no such errors to draw; expected a solution, "
+                "or a run that was given a residual"
+            )
         errors = np.where(errors > 0, errors, np.nan)
         ax.plot(k, errors, markersize=3.5, markevery=1 + len(errors) // 40, **style)
     ax.set(yscale="log", xlabel="iteration $k$")
@@ -217,29 +227,34 @@ def arrow(
         )
 
 
-def _styled(results: Results) -> Iterator[tuple[Result, dict[str, Any]]]:
-    """Each run with its label, its method's color, and a marker of its own.
+def _styled(results: Any) -> Iterator[tuple[History, dict[str, Any]]]:
+    """Each run's history with its label, its method's color, and a marker of its own.
 
-    A further run of one color is dashed, and takes a color that no other run has.
+    A list of iterates names no method, so its label decides its color. A further run
+    of one color is dashed, and takes a color that no other run has.
     """
     if isinstance(results, Mapping):
         labeled = list(results.items())
     else:
-        runs = [results] if isinstance(results, Result) else results
-        labeled = [(run.method.replace("_", " "), run) for run in runs]
+        runs = [results] if isinstance(results, Result) else list(results)
+        runs = [runs] if runs and isinstance(runs[0], Iterate) else runs
+        labeled = [(getattr(r, "method", "path").replace("_", " "), r) for r in runs]
+    hues = [color(getattr(run, "method", str(label))) for label, run in labeled]
     seen: Counter[str] = Counter()
-    taken = {color(result) for _, result in labeled}
-    spare = (COLORS[name] for name in _SPARE if COLORS[name] not in taken)
-    for (label, result), marker in zip(labeled, itertools.cycle("os^Dv<>p")):
-        if not len(result.history):
+    spare = (COLORS[name] for name in _SPARE if COLORS[name] not in hues)
+    for (label, run), hue, marker in zip(labeled, hues, itertools.cycle("os^Dv<>p")):
+        if not len(history := _history(run)):
             raise ValueError(
                 f"{label} has no history; expected a run with history=True"
             )
-        hue = color(result)
         dashes = ["-", "--", ":", "-."][seen[hue] % 4]
         seen[hue] += 1
         hue = next(spare, hue) if seen[hue] > 1 else hue
-        yield result, {"label": label, "color": hue, "marker": marker, "ls": dashes}
+        yield history, {"label": label, "color": hue, "marker": marker, "ls": dashes}
+
+
+def _history(run: Run) -> History:
+    return run.history if isinstance(run, Result) else history_of(run)
 
 
 def _legend_above(ax: Axes) -> None:

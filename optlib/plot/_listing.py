@@ -7,7 +7,8 @@ import re
 import sys
 import textwrap
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,12 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from optlib.core._method import algorithm_of
+from optlib import algorithms
+from optlib.plot._behind import BEHIND
 from optlib.plot._display import Shown, mode
 
 WIDTH, COMMENT_COLUMN = 88, 44
+SMALL = algorithms.__name__
 # The site adds a button of its own.
 COPY = (
     '<button style="float:right" onclick="navigator.clipboard.writeText('
@@ -30,22 +33,22 @@ COPY = (
 def listing(*functions: Callable[..., Any]) -> Shown:
     """The source code of `functions`, shown when it is the last line of a cell.
 
-    For a function that only checks its input and hands over to an algorithm, the
-    algorithm is shown. The code comes with its imports, and without its decorators,
-    its type annotations and all but the first line of each docstring.
+    For a solver, the algorithm behind it is shown. The caption names the file. The code
+    comes with its imports, and without its decorators, its type annotations and all
+    but the first line of each docstring.
 
     Examples
     --------
-    >>> from optlib.roots import fixed_point
-    >>> listing(fixed_point)
+    >>> from optlib.algorithms.equations import successive_approximation
+    >>> listing(successive_approximation)
     def successive_approximation(T, x):
         \"\"\"Apply T again and again.\"\"\"
         while True:
             x_next = T(x)  # 1. Apply T.
-            yield x  # 2. The driver decides whether to stop.
+            yield x  # 2. The caller decides whether to stop.
             x = x_next
     """
-    parts = [inspect.unwrap(part) for f in functions for part in algorithm_of(f)]
+    parts = [inspect.unwrap(part) for f in functions for part in _algorithms_of(f)]
     texts = [_source(part) for part in parts]
     imports = _imports(parts, texts)
     source = "\n\n\n".join([imports, *texts] if imports else texts)
@@ -55,31 +58,50 @@ def listing(*functions: Callable[..., Any]) -> Shown:
     if live:
         style = "color:#222;background:#f8f8f8;white-space:pre;overflow-x:auto;"
         code = code.replace('<pre style="', f'<pre style="{style}')
-    caption = ", ".join(map(_link, parts))
-    if behind := [_public_name(f) for f in functions if inspect.unwrap(f) not in parts]:
-        caption += ": the code behind " + ", ".join(behind)
+    caption = "; ".join(_caption(*group) for group in groupby(parts, _file))
+    if behind := [_public_name(f) for f in functions if _public_name(f) in BEHIND]:
+        caption += ", the code behind " + ", ".join(map(_as_code, behind))
     return Shown(
         f'<div class="optlib-listing"><p>{caption}{COPY * live}</p>{code}</div>', source
     )
 
 
+def _algorithms_of(function: Callable[..., Any]) -> list[Any]:
+    if (names := BEHIND.get(_public_name(function))) is None:
+        return [function]
+    files = [getattr(algorithms, file) for file in algorithms.__all__]
+    members = (pair for file in files for pair in inspect.getmembers(file, callable))
+    return [*map(dict(members).get, names.split())]
+
+
 def _public_name(function: Callable[..., Any]) -> str:
-    name = f"{function.__module__.split('._')[0]}.{function.__qualname__}"
-    return f"<code>{html.escape(name.removeprefix('__main__.'))}</code>"
+    """The name by which a user reaches it, such as linalg.jacobi."""
+    package = function.__module__.split("._")[0].removeprefix("optlib.")
+    return f"{package}.{function.__qualname__}"
 
 
-def _link(function: Any) -> str:
-    """The function's name, as a link to its file or to the site's page of that file."""
-    name = f"<code>{html.escape(function.__name__)}</code>"
-    if not function.__module__.startswith("optlib."):
-        return name
-    code = function.__code__
-    target = "../../" + function.__module__.replace(".", "/") + ".py"
+def _as_code(name: str) -> str:
+    return f"<code>{html.escape(name)}</code>"
+
+
+def _file(part: Any) -> str:
+    """The path of its file in the library, or "" for a function of the reader's."""
+    ours = part.__module__.startswith("optlib.")
+    return part.__module__.replace(".", "/") + ".py" if ours else ""
+
+
+def _caption(file: str, parts: Iterable[Any]) -> str:
+    """The names, and their file as a link to it or to the site's page of it."""
+    first, *others = parts
+    names = ", ".join(_as_code(part.__name__) for part in (first, *others))
+    place, target = _as_code(file), f"../../{file}"
+    if not file:
+        return names
     if mode() == "build":
-        target += f".html#L-{code.co_firstlineno}"
+        target += f".html#L-{inspect.getsourcelines(first)[1]}"
     elif not Path(target).exists():  # The notebook is not in a checkout.
-        return name
-    return f'<a href="{target}" title="The whole source">{name}</a>'
+        return f"{names} in {place}"
+    return f'{names} in <a href="{target}" title="The whole file">{place}</a>'
 
 
 def _source(function: Callable[..., Any]) -> str:
@@ -127,10 +149,16 @@ def _imports(parts: list[Any], texts: list[str]) -> str:
     """The statements that a fresh notebook needs before it can run the parts."""
     modules, names = set(), defaultdict(set)
     for part, text in zip(parts, texts, strict=True):
-        used = {n.id for n in ast.walk(ast.parse(text)) if isinstance(n, ast.Name)}
-        for name in used - {*part.__code__.co_varnames, *(p.__name__ for p in parts)}:
-            thing = part.__globals__.get(name)
-            if inspect.ismodule(thing):
+        nodes = list(ast.walk(ast.parse(text)))
+        found = [n for n in nodes if isinstance(n, ast.Name)]
+        own = {n.id for n in found if isinstance(n.ctx, ast.Store)}
+        own |= {n.arg for n in nodes if isinstance(n, ast.arg)}
+        scope = getattr(part, "__globals__", None) or vars(sys.modules[part.__module__])
+        for name in {n.id for n in found} - own - {p.__name__ for p in parts}:
+            thing = scope.get(name)
+            if inspect.ismodule(thing) and thing.__name__ == f"{SMALL}.{name}":
+                names[SMALL].add(name)
+            elif inspect.ismodule(thing):
                 alias = "" if thing.__name__ == name else f" as {name}"
                 modules.add(f"import {thing.__name__}{alias}")
             elif callable(thing):

@@ -1,15 +1,14 @@
 """The primal active-set method for convex quadratic programs."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from optlib.core import Iterate
-from optlib.core._arrays import Matrix, Vector, is_definite, norm
+from optlib.algorithms.quadratic_programs import active_set_method
+from optlib.core._arrays import Vector, is_definite, norm
 from optlib.core._checks import as_vector, not_definite
 from optlib.core._driver import Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.programs._judge import Point, Points, as_points, judged
 from optlib.programs._program import Program, quadratic_program
 from optlib.programs._proofs import (
@@ -25,33 +24,6 @@ from optlib.programs._tableau import CycleGuard, first_to_block
 from optlib.programs._working_set import WorkingSet
 
 
-def working_set_steps(
-    P: Matrix, q: Vector, G: Matrix, h: Vector, x: Vector
-) -> Iterator[Iterate]:
-    """Minimize ½xᵀPx + qᵀx subject to Gx ≤ h, from a feasible x."""
-    W, mu = np.zeros(len(h), dtype=bool), np.zeros(len(h))
-    while True:
-        yield Iterate(x, working=np.flatnonzero(W), mu=mu)
-        # 1. The step that keeps W active, and the multipliers where it ends.
-        K = np.block([[P, G[W].T], [G[W], np.zeros((W.sum(), W.sum()))]])
-        side = np.append(-(P @ x + q), np.zeros(W.sum()))
-        mu = np.zeros(len(h))
-        d, mu[W] = np.split(np.linalg.solve(K, side), [x.size])
-        # 2. The ratio test.
-        closing = np.flatnonzero(~W & (G @ d > 1e-12))
-        ratios = (h - G @ x)[closing] / (G @ d)[closing]
-        a = ratios.min(initial=1.0)
-        x = x + a * d
-        if a < 1:
-            W[closing[ratios.argmin()]] = True  # 3. Add the blocking constraint.
-        elif (mu < 0).any():
-            W[mu.argmin()] = False  # 4. Drop one, or else stop.
-        else:
-            yield Iterate(x, working=np.flatnonzero(W), mu=mu)
-            return
-
-
-@solves_with(working_set_steps)
 @solver
 def textbook_active_set(P: Any, q: Any, G: Any, h: Any, x0: Any) -> Run:
     """Minimize ½xᵀPx + qᵀx subject to Gx ≤ h, by the plain active-set method.
@@ -71,7 +43,7 @@ def textbook_active_set(P: Any, q: Any, G: Any, h: Any, x0: Any) -> Run:
         raise not_definite("P", P)
     if violation(qp, x) > TOLERANCE:
         raise ValueError("x0 is not feasible; expected Gx <= h. Use active_set")
-    points, scaled = as_points(qp, working_set_steps(P, q, G, h, x)), unscaled(qp)
+    points, scaled = as_points(qp, active_set_method(P, q, G, h, x)), unscaled(qp)
     return judged(scaled, refined(scaled, points, from_any_start))
 
 
@@ -154,7 +126,6 @@ def _most_negative(qp: Program, x: Vector, w: Vector, guard: CycleGuard) -> int 
     return int(negative[0] if guard.cycling else negative[w[negative].argmin()])
 
 
-@solves_with(active_set_steps)
 @solver
 def active_set(
     P: Any,

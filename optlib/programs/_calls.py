@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from optlib._scipy._options import as_options
 from optlib._scipy._tables import LINPROG, our_name, sift
 from optlib.core import Result
+from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import choose, unknown
 from optlib.core._driver import Callback, drive
 from optlib.programs._active_set import active_set
@@ -151,3 +154,15 @@ def solve_qp(
     solver: Any = methods[choose("method", method, methods)]
     data = {"G": G, "h": h, "A": A, "b": b, "lb": lb, "ub": ub}
     return solver(P, q, **data, maxiter=maxiter, history=history, callback=callback)
+
+
+def lp_solution(c: Vector, A: Matrix, b: Vector, *limits: Vector) -> Vector | None:
+    """`linprog`, in the form of the listing of this name."""
+    lp = linprog(c, A, b, bounds=np.column_stack(limits))
+    return lp.x if lp.success else None
+
+
+def qp_solution(*program: Any) -> tuple[Vector, Vector] | None:
+    """`solve_qp`, in the form of the listing of this name."""
+    y = (qp := solve_qp(*program)).multipliers
+    return (qp.x, np.append(y.eq, y.ineq)) if qp.success and y else None

@@ -1,17 +1,17 @@
 """Solving with chosen constraints held as equalities, and trying every choice."""
 
 import math
-from collections.abc import Iterator
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from optlib.core import Iterate
+from optlib.algorithms.quadratic_programs import active_set_candidates
 from optlib.core._arrays import Matrix, Vector
 from optlib.core._checks import as_matrix, as_symmetric, check_size
 from optlib.core._driver import Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.linalg import lstsq, null_space
 from optlib.programs._finish import finished
 from optlib.programs._judge import Points, as_points
@@ -23,13 +23,6 @@ MAX_CHOICES = 100_000
 MAX_WORK = 3 * 10**9  # Each choice costs n³, and this much takes some seconds.
 
 
-def solve_lagrange(P: Matrix, q: Vector, A: Matrix, b: Vector) -> list[Vector]:
-    """The x and the multipliers that minimize ½xᵀPx + qᵀx subject to Ax = b."""
-    K = np.block([[P, A.T], [A, np.zeros((len(A), len(A)))]])
-    return np.split(lstsq(K, np.append(-q, b), scale=False), [len(q)])
-
-
-@solves_with(solve_lagrange)
 @solver
 def equality_qp(P: Any, q: Any, A: Any, b: Any) -> Run:
     """Minimize ½xᵀPx + qᵀx subject to Ax = b, by one linear solve.
@@ -67,31 +60,17 @@ def equality_qp(P: Any, q: Any, A: Any, b: Any) -> Run:
     return finished(scaled, _candidates(qp))
 
 
-def every_active_set(
-    P: Matrix, q: Vector, G: Matrix, h: Vector, A: Matrix, b: Vector
-) -> Iterator[Iterate]:
-    """The minimizer on each choice of inequalities, smallest choices first."""
-    for size in range(len(q) + 1):
-        for W in map(list, combinations(range(len(h)), size)):
-            # 1. Hold the set W as equalities.
-            x, y = solve_lagrange(P, q, np.vstack([G[W], A]), np.append(h[W], b))
-            mu = np.zeros(len(h))
-            mu[W] = y[:size]
-            # 2. Test the candidate. 3. The driver keeps the best.
-            feasible = (G @ x <= h + 1e-9).all() and np.allclose(A @ x, b)
-            yield Iterate(x, working=W, feasible=feasible, mu=mu)
-
-
 def _candidates(qp: Program) -> Points:
     """Each with its error, by which the judge picks one whose multipliers prove it."""
-    numbers = np.flatnonzero(qp.unequal)
-    for point in as_points(qp, every_active_set(*qp.dense())):
+    numbers, (P, q, G, h, A, b) = np.flatnonzero(qp.unequal), qp.dense()
+    candidates = partial(active_set_candidates, solve=partial(lstsq, scale=False))
+    for point in as_points(qp, candidates(P, q, G, h, A=A, b=b)):
+        del point.notes["lam"]
         point.notes["working"] = numbers[point.notes["working"]]
         point.error = optimality_error(qp, point.x, point.w)
         yield point
 
 
-@solves_with(every_active_set)
 @solver
 def enumerate_active_sets(
     P: Any,

@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
+from optlib.algorithms import interior_point as plain
 from optlib.core import Iterate
 from optlib.core._arrays import Matrix, Vector, largest
 from optlib.core._checks import as_between, as_positive, as_vector
 from optlib.core._counted import Function
 from optlib.core._driver import Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.linalg import lstsq, null_space
 from optlib.programs._finish import finished, until_settled
 from optlib.programs._judge import Point, Points, as_points
@@ -26,44 +26,8 @@ MAX_ITERATIONS = 200
 State: TypeAlias = tuple[Vector, Vector, Vector]  # z = (x, λ), s and μ.
 
 
-def newton_system(
-    P: Matrix, q: Vector, G: Matrix, h: Vector, x: Vector, s: Vector, mu: Vector
-) -> Function:
-    """Newton's step toward sᵢμᵢ = tᵢ as a function of t, from one factorization."""
-    factor = cho_factor(P + G.T @ (G * (mu / s)[:, None]))
-
-    def solve(t: Vector) -> tuple[Vector, ...]:
-        r = G @ x + s - h
-        dx = cho_solve(factor, -(P @ x + q) - G.T @ ((t + mu * r) / s))
-        ds = -r - G @ dx
-        return dx, ds, (t - mu * ds) / s - mu
-
-    return solve
-
-
-def longest_step(s: Vector, ds: Vector, mu: Vector, dmu: Vector) -> float:
-    """The step length at which an sᵢ or a μᵢ would reach zero."""
-    return 1 / np.max([-ds / s, -dmu / mu], initial=1e-300)
-
-
-def predictor_corrector_steps(
-    newton: Function, x: Vector, s: Vector, mu: Vector
-) -> Iterator[Iterate]:
-    """Newton steps toward the central path, aimed as far along it as seems safe."""
-    while True:
-        tau = s @ mu / max(s.size, 1)
-        yield Iterate(x, tau=tau, mu=mu)
-        solve = newton(x, s, mu)
-        dx, ds, dmu = solve(0.0)  # 1. Predict.
-        a = min(1.0, longest_step(s, ds, mu, dmu))
-        sigma = ((s + a * ds) @ (mu + a * dmu) / (s @ mu)) ** 3
-        dx, ds, dmu = solve(sigma * tau - ds * dmu)  # 2. Correct.
-        a = min(1.0, 0.995 * longest_step(s, ds, mu, dmu))
-        x, s, mu = x + a * dx, s + a * ds, mu + a * dmu  # 3. Stop short of zero.
-
-
 def sparing_newton_system(p: Program, z: Vector, s: Vector, mu: Vector) -> Function:
-    """`newton_system` with equalities, z = (x, λ), and no rows for the bounds."""
+    """`primal_dual_system` with equalities, z = (x, λ), and no rows for the bounds."""
     give = np.where(p.equal, 0.0, np.inf)
     give[p.unequal] = s / mu
     system, (x, w) = NewtonSystem(p, give), _unpack(p, z, mu)
@@ -86,7 +50,7 @@ def _unpack(p: Program, z: Vector, mu: Vector) -> tuple[Vector, Vector]:
 
 
 def _points(p: Program, start: State) -> Points:
-    for step in predictor_corrector_steps(partial(sparing_newton_system, p), *start):
+    for step in plain.predictor_corrector(partial(sparing_newton_system, p), *start):
         yield Point(*_unpack(p, step.x, step.notes.pop("mu")), step.notes)
 
 
@@ -118,7 +82,6 @@ def interior_run(p: Program) -> Run:
     return finished(scaled, points, MAX_ITERATIONS)
 
 
-@solves_with(newton_system, longest_step, predictor_corrector_steps)
 @solver
 def interior_point(
     P: Any,
@@ -158,33 +121,6 @@ def interior_point(
     return interior_run(quadratic_program(P, q, G, h, A, b, lb, ub))
 
 
-def barrier_steps(
-    P: Matrix, q: Vector, G: Matrix, h: Vector, x: Vector, tau: float, rho: float
-) -> Iterator[Iterate]:
-    """Minimize B = f − τ Σ log sᵢ by Newton's method, and lower τ when that is done."""
-
-    def newton(tau: float) -> tuple[Vector, float]:  # At x, whose slacks are s.
-        g = P @ x + q + G.T @ (tau / s)
-        H = P + G.T @ (G * (tau / s**2)[:, None])
-        d = lstsq(H, -g)
-        return d, np.sqrt(abs(g @ d) / tau)
-
-    def rise(d: Vector) -> float:  # B(x + d) − B(x).
-        return (P @ (x + d / 2) + q) @ d - tau * np.log1p(-(G @ d) / s).sum()
-
-    while (s := h - G @ x).min(initial=1.0) > 0:
-        d, delta = newton(tau)  # 1. Newton's step, and its decrement.
-        yield Iterate(x, tau=tau, mu=tau / s * (1 + G @ d / s))
-        if delta < 0.5:  # 2. Near the path: lower τ.
-            tau /= rho
-            d, delta = newton(tau)
-        a = 0.99 / np.max(G @ d / s, initial=0.99)  # 3. Stay inside, and backtrack.
-        while rise(a * d) > -0.1 * a * tau * delta**2 and a > 1e-16:
-            a /= 2
-        x = x + a * d
-
-
-@solves_with(barrier_steps)
 @solver
 def log_barrier(
     P: Any,
@@ -244,7 +180,8 @@ def log_barrier(
     P, _, G, _, A, _ = p.dense()
     Z = null_space(A)  # The method moves by Zθ, which keeps the equalities.
     reduced = Z.T @ P @ Z, p.gradient(x) @ Z, G @ Z, s, np.zeros(Z.shape[1])
-    steps = barrier_steps(*reduced, first, as_between("shrink", shrink, 1))
+    rho = as_between("shrink", shrink, 1)
+    steps = plain.log_barrier_method(*reduced, tau=first, rho=rho, solve=lstsq)
     points = as_points(p, (Iterate(x + Z @ theta.x, **theta.notes) for theta in steps))
     return finished(scaled, until_settled(p, points, patience=100), 1000)
 
@@ -310,7 +247,7 @@ def _center(p: Program, start: State, tau: float) -> State | None:
     for _ in range(100):
         target = max(tau, s @ mu / max(s.size, 1) / 10)
         dz, ds, dmu = sparing_newton_system(p, z, s, mu)(target)
-        a = min(1.0, 0.995 * longest_step(s, ds, mu, dmu))
+        a = min(1.0, 0.995 * plain.longest_step(s, ds, mu, dmu))
         z, s, mu = z + a * dz, s + a * ds, mu + a * dmu
         moved = largest(dz[:n]) > 1e4 * p.resolution(z[:n]) + 1e-10 * largest(z[:n])
         if a == 1 and not moved and np.allclose(s * mu, tau, rtol=1e-9, atol=0):

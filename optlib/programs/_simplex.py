@@ -1,17 +1,17 @@
 """The two-phase simplex method."""
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from optlib.core import Iterate, Status
-from optlib.core._arrays import Matrix, Vector
+from optlib.algorithms.simplex import simplex_method
+from optlib.core import Status
+from optlib.core._arrays import Vector
 from optlib.core._checks import choose
 from optlib.core._driver import Run
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.programs._judge import Points, as_points, judged, pivot_limit, proven_status
 from optlib.programs._program import Program, linear_program
 from optlib.programs._refine import refined
@@ -19,34 +19,6 @@ from optlib.programs._scaling import equilibrate, unscaled
 from optlib.programs._tableau import RULES, PivotRule, Tableau
 
 
-def tableau_steps(c: Vector, A: Matrix, b: Vector, rule: str) -> Iterator[Iterate]:
-    """Minimize cᵀx subject to Ax ≤ b and x ≥ 0. The variables are z = (x, slacks)."""
-    (m, n), zero = A.shape, 1e-9
-    T, basis = np.column_stack([A, np.eye(m), b]), np.arange(n, n + m)
-    while True:
-        z = np.zeros(n + m)
-        z[basis] = T[:, -1]
-        # 1. The cost of this phase, and its slope along each edge.
-        phase = 1 if (z < -zero).any() else 2
-        cost = np.where(z < -zero, -1, 0) if phase == 1 else np.append(c, np.zeros(m))
-        reduced = cost - cost[basis] @ T[:, :-1]
-        yield Iterate(z[:n], phase=phase, basis=basis.copy(), mu=np.roll(reduced, m))
-        # 2. The variable j that enters. With none: infeasible, or optimal.
-        if reduced.min() >= -zero:
-            return
-        j = np.argmin(reduced) if rule == "dantzig" else np.argmax(reduced < -zero)
-        # 3. The ratio test, on the rows whose variable heads for zero.
-        rows = np.flatnonzero(np.where(z[basis] < -zero, -T[:, j], T[:, j]) > zero)
-        if rows.size == 0:
-            return  # Unbounded.
-        i = min(rows, key=lambda i: (T[i, -1] / T[i, j], basis[i]))
-        # 4. Pivot.
-        row = T[i] / T[i, j]
-        T = T - np.outer(T[:, j], row)
-        T[i], basis[i] = row, j
-
-
-@solves_with(tableau_steps)
 @solver
 def textbook_simplex(c: Any, A: Any, b: Any, *, rule: str = "dantzig") -> Run:
     """Minimize cᵀx subject to Ax ≤ b and x ≥ 0, by the plain tableau method.
@@ -64,7 +36,7 @@ def textbook_simplex(c: Any, A: Any, b: Any, *, rule: str = "dantzig") -> Run:
     rule = choose("rule", rule, RULES[1:])
 
     def points() -> Points:
-        yield from as_points(lp, tableau_steps(lp.q, lp.A, lp.b, rule))
+        yield from as_points(lp, simplex_method(lp.q, lp.A, lp.b, rule=rule))
         # The listing keeps no proof that a program is infeasible or unbounded.
         *_, last = itertools.islice(default_steps(lp), pivot_limit(lp))
         if proven_status(lp, last) in (Status.INFEASIBLE, Status.UNBOUNDED):
@@ -109,7 +81,6 @@ def phase_one(p: Program, x: Vector | None = None) -> Points:
     return default_steps(replace(p, P=None, q=np.zeros(p.q.size)), x)
 
 
-@solves_with(simplex_steps)
 @solver
 def simplex(
     c: Any,

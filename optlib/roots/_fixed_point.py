@@ -5,24 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from optlib.algorithms.equations import successive_approximation
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Vector, generic_direction, norm
 from optlib.core._checks import as_count, as_number, as_vector
 from optlib.core._counted import Function, VectorFunction
-from optlib.core._driver import Iterates, Run
-from optlib.core._method import solver, solves_with
+from optlib.core._driver import Run
+from optlib.core._method import solver
 from optlib.roots._judge import EquationJudge
 
 
-def successive_approximation(T: Function, x: Vector) -> Iterates:
-    """Apply T again and again."""
-    while True:
-        x_next = T(x)  # 1. Apply T.
-        yield x  # 2. The driver decides whether to stop.
-        x = x_next
-
-
-@solves_with(successive_approximation)
 @solver
 def fixed_point(
     T: Function, x0: Any, *, contraction: float | None = None, tol: float = 1e-10

@@ -1,38 +1,22 @@
 """Newton's method for one equation or for a square system."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from optlib._verdict import CHECK_DERIVATIVES
+from optlib.algorithms.equations import newton_raphson
 from optlib.core import Iterate, Status, Stop
 from optlib.core._arrays import EPS, Matrix, Vector, generic_direction, is_finite, norm
 from optlib.core._checks import as_vector, check_size
 from optlib.core._counted import Function, VectorFunction
-from optlib.core._driver import Iterates, Run
-from optlib.core._method import solver, solves_with
+from optlib.core._driver import Run
+from optlib.core._method import solver
 from optlib.core._objective import non_finite
 from optlib.core._result import brief
 from optlib.roots._judge import EquationJudge
 
 
-def newton_steps(
-    r: Function, J: Function, x: Vector, *, damped: bool = False
-) -> Iterates:
-    """Replace r by its tangent at x, and go to the root of that."""
-    while True:
-        yield x
-        d = np.linalg.solve(J(x), -r(x))  # 1. Newton's step.
-        a, length = 1.0, math.hypot(*r(x))  # 2. Halve it until ‖r‖ falls enough.
-        while damped and not math.hypot(*r(x + a * d)) < (1 - 1e-4 * a) * length:
-            a /= 2
-            if a < 1e-16:
-                return  # No step lowers the residual.
-        x = x + a * d  # 3. Move.
-
-
-@solves_with(newton_steps)
 @solver
 def newton(
     fun: Function,
@@ -73,7 +57,7 @@ def newton(
     x = as_vector("x0", x0)
     check_size("the length of x0", x.size, 5000, "use scipy.optimize.newton_krylov")
     r = VectorFunction(fun, x, jac=jac)
-    steps = newton_steps(r, r.jacobian, x, damped=damped)
+    steps = newton_raphson(r, r.jacobian, x, damped=damped)
     return Run(steps, _RootJudge(r, x, tol), 100)
 
 

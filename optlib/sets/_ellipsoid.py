@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg.lapack import dgejsv
 
+from optlib.algorithms import projections as plain
 from optlib.core import Iterate, KuhnTucker, Multipliers, Status, Stop
 from optlib.core._arrays import EPS, Matrix, Vector, balanced_eigh, norm
 from optlib.core._checks import (
@@ -27,7 +28,7 @@ from optlib.core._checks import (
 )
 from optlib.core._driver import Iterates, Judge, Run
 from optlib.core._kuhn_tucker import Linearization, residuals
-from optlib.core._method import solver, solves_with
+from optlib.core._method import solver
 from optlib.core._result import brief
 from optlib.sets._convex_set import ConvexSet, frozen
 
@@ -138,19 +139,6 @@ def _factor(P: Matrix) -> Matrix:
     return (V[:, kept] * np.sqrt(values[kept])).T
 
 
-def nearest_point_steps(E: Ellipsoid, z: Vector, mu: float = 0.0) -> Iterator[Iterate]:
-    """Newton's method on 1/‖s(μ)‖ = 1, for the point of E that is nearest to z."""
-    sigma, y = E.semi_axes, (z - E.center) @ E.axes  # 1. Turn to the axes.
-    mu_min = np.max(sigma * (abs(y) - sigma), initial=0.0)  # 2. The root is no lower.
-    while True:
-        x = y / (1 + mu / sigma**2)  # 3. x(μ), along the axes.
-        yield Iterate(E.center + E.axes @ x if mu > 0 else z, mu=mu)
-        s = x / sigma
-        length = np.linalg.norm(s)
-        step = (length - 1) / np.sum((s / length) ** 2 / (sigma**2 + mu))
-        mu = np.fmax(mu + step, mu_min)  # 4. Newton's step, kept above μ_min.
-
-
 def farthest_point_steps(E: Ellipsoid, target: Vector) -> Iterator[Iterate]:
     """The same equation, in the distance t ≥ 0 of μ from the end of its range."""
     sigma, longest = E.semi_axes, E.semi_axes[0]
@@ -179,7 +167,6 @@ def farthest_point_steps(E: Ellipsoid, target: Vector) -> Iterator[Iterate]:
         t += (norm(u) - 1) / np.sum((u / norm(u)) ** 2 / (gaps + t))
 
 
-@solves_with(nearest_point_steps)
 @solver
 def nearest_point(
     ellipsoid: Ellipsoid, target: Any, *, mu0: float = 0.0, tol: float = 1e-12
@@ -212,11 +199,11 @@ def nearest_point(
     (array([0.681831, 0.517256]), array([0.46664]))
     """
     judge = _ExtremeJudge(ellipsoid, target, tol, sense=1.0)
-    steps = nearest_point_steps(ellipsoid, judge.target, as_nonnegative("mu0", mu0))
+    E, z, mu = ellipsoid, judge.target, as_nonnegative("mu0", mu0)
+    steps = plain.nearest_point(E.axes, E.semi_axes, z, center=E.center, mu=mu)
     return Run(_polished(steps, judge), judge, 200)
 
 
-@solves_with(farthest_point_steps)
 @solver
 def farthest_point(ellipsoid: Ellipsoid, target: Any, *, tol: float = 1e-12) -> Run:
     """Minimize −‖x − target‖² over an ellipsoid. The minimum found is global.

@@ -1,11 +1,16 @@
 """Minimization without constraints."""
 
+from optlib.algorithms.conjugate_gradients import fletcher_reeves, polak_ribiere
+from optlib.algorithms.quasi_newton import (
+    bfgs_update,
+    broyden_update,
+    dfp_update,
+    rank_one_update,
+)
 from optlib.unconstrained._conjugate_gradient import (
     conjugate_gradient,
-    fletcher_reeves,
     hessian_conjugate_gradient,
     partan,
-    polak_ribiere,
 )
 from optlib.unconstrained._coordinate_descent import coordinate_descent
 from optlib.unconstrained._lbfgs import lbfgs
@@ -28,13 +33,9 @@ from optlib.unconstrained._newton import (
 )
 from optlib.unconstrained._quasi_newton import (
     bfgs,
-    bfgs_update,
     broyden,
-    broyden_update,
     dfp,
-    dfp_update,
     quasi_newton,
-    rank_one_update,
 )
 from optlib.unconstrained._steepest_descent import steepest_descent
 from optlib.unconstrained._trust_region import (

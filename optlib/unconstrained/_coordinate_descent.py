@@ -1,36 +1,19 @@
 """Coordinate descent: one line search along one axis at a time."""
 
-import itertools
 from collections import deque
 
 import numpy as np
 
 from optlib._verdict import minimizer
-from optlib.core import Iterate, Line, Objective, Status, Stop
+from optlib.algorithms import direct_search as plain
+from optlib.core import Line, Objective, Status, Stop
 from optlib.core._arrays import Vector
 from optlib.core._checks import check_callable, choose
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with
 from optlib.linesearch import exact
 from optlib.linesearch._safeguards import Search, or_zero
 
 
-def coordinate_steps(
-    f: Objective, x: Vector, *, rule: str = "cyclic", search: Search = exact
-) -> Iterates:
-    """Minimize over one variable, with the others held still, and take another."""
-    yield x
-    for k in itertools.count():
-        g = f.gradient(x)
-        i = k % x.size if rule == "cyclic" else np.argmax(abs(g))  # 1. The variable.
-        if g[i] != 0:
-            d = np.zeros(x.size)
-            d[i] = -np.sign(g[i])
-            x = x + search(f.along(x, d)) * d  # 2. Minimize along its axis.
-        yield Iterate(x, axis=i)
-
-
-@solves_with(coordinate_steps)
 @minimizer
 def coordinate_descent(
     f: Objective, x: Vector, *, rule: str = "cyclic", search: Search = exact
@@ -71,9 +54,9 @@ def coordinate_descent(
         return a
 
     recent: deque[bytes] = deque(maxlen=x.size + 1)
-    for point in coordinate_steps(f, x, rule=rule, search=along_axis):
+    for point in plain.coordinate_descent(f, x, rule=rule, search=along_axis):
         yield point
-        recent.append(np.asarray(getattr(point, "x", point)).tobytes())
+        recent.append(point.x.tobytes())
         if recent.count(recent[0]) > x.size:
             advice = "If f is not smooth, try nelder-mead."
             raise Stop(Status.STALLED, f"No single variable can lower f. {advice}")

@@ -1,65 +1,24 @@
 """BFGS without the matrix."""
 
-from collections import deque
 from functools import partial
-from typing import TypeAlias
+from typing import Any
 
 from scipy.linalg.blas import daxpy
 
 from optlib._verdict import minimizer
+from optlib.algorithms import quasi_newton as plain
 from optlib.core import Objective
 from optlib.core._arrays import IN_PLACE_FROM, Vector
 from optlib.core._checks import as_count, choose
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with, with_restarts
+from optlib.core._method import with_restarts
 from optlib.linesearch import wolfe
 from optlib.linesearch._safeguards import Search, guessing
 from optlib.unconstrained._quasi_newton import restarted
 
-# The latest steps p, each with its change of gradient q and with pᵀq.
-Pairs: TypeAlias = deque[tuple[Vector, Vector, float]]
 
-
-def two_loops(pairs: Pairs, g: Vector, scaled: bool) -> Vector:
-    """−S g, for the S that BFGS would build from γI and the pairs (p, q, pᵀq)."""
-    d, shares = -g, []
-    for p, q, pq in reversed(pairs):  # 1. Newest first.
-        shares.append(s := p @ d / pq)
-        d = d - s * q
-    if pairs and scaled:  # 2. Multiply by γ.
-        p, q, pq = pairs[-1]
-        d = pq / (q @ q) * d
-    for p, q, pq in pairs:  # 3. Oldest first.
-        d = d + (shares.pop() - q @ d / pq) * p
-    return d
-
-
-def lbfgs_steps(
-    f: Objective,
-    x: Vector,
-    *,
-    memory: int = 10,
-    scaled: bool = True,
-    search: Search = wolfe,
-    direction: Function = two_loops,
-) -> Iterates:
-    """BFGS steps that remember only the latest pairs."""
-    pairs: Pairs = deque(maxlen=memory)
-    g = f.gradient(x)
-    while True:
-        yield x
-        d = direction(pairs, g, scaled)
-        phi = f.along(x, d)
-        p = (search(phi, 1.0) if pairs else search(phi)) * d
-        x, g_old = x + p, g
-        g = f.gradient(x)
-        q = g - g_old
-        if (pq := p @ q) > 0:
-            pairs.append((p, q, pq))
-
-
-def two_loops_in_place(pairs: Pairs, g: Vector, scaled: bool) -> Vector:
+def two_loops_in_place(pairs: Any, g: Vector, scaled: bool = True) -> Vector:
     """`two_loops`, with BLAS's d ← d + a q."""
     d, shares = -g, []
     for p, q, pq in reversed(pairs):
@@ -72,7 +31,11 @@ def two_loops_in_place(pairs: Pairs, g: Vector, scaled: bool) -> Vector:
     return d
 
 
-@solves_with(two_loops, lbfgs_steps)
+def fastest_loops(n: int) -> Function:
+    """The form of the two loops that suits n variables."""
+    return plain.two_loops if n < IN_PLACE_FROM else two_loops_in_place
+
+
 @minimizer
 @with_restarts
 def lbfgs(
@@ -107,11 +70,8 @@ def lbfgs(
     >>> result.success, np.allclose(result.x, c, atol=1e-6)
     (True, True)
     """
-    steps = partial(
-        lbfgs_steps,
-        memory=as_count("memory", memory, least=1),
-        scaled=choose("scaling", scaling, ["always", "never"]) == "always",
-        search=guessing(search),
-        direction=two_loops if x.size < IN_PLACE_FROM else two_loops_in_place,
-    )
+    memory, search = as_count("memory", memory, least=1), guessing(search)
+    scaled = choose("scaling", scaling, ["always", "never"]) == "always"
+    direction = partial(fastest_loops(x.size), scaled=scaled)
+    steps = partial(plain.lbfgs, memory=memory, search=search, direction=direction)
     return restarted(steps, f, x, restart)

@@ -1,12 +1,12 @@
 """Methods with no line search: momentum, and gradients from a sample of the data."""
 
 import itertools
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from optlib._verdict import minimizer
+from optlib.algorithms import momentum as plain
 from optlib.core import Objective
 from optlib.core._arrays import Vector
 from optlib.core._checks import (
@@ -18,21 +18,8 @@ from optlib.core._checks import (
 )
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with
 
 
-def heavy_ball_steps(
-    f: Objective, x: Vector, *, rate: float, momentum: float
-) -> Iterates:
-    """Gradient steps that remember the last step."""
-    p = np.zeros(x.size)
-    while True:
-        yield x
-        p = momentum * p - rate * f.gradient(x)  # 1. The step.
-        x = x + p  # 2. Move.
-
-
-@solves_with(heavy_ball_steps)
 @minimizer
 def heavy_ball(
     f: Objective, x: Vector, *, rate: float, momentum: float = 0.9
@@ -52,22 +39,9 @@ def heavy_ball(
     array([3.])
     """
     rate, momentum = as_positive("rate", rate), _as_share("momentum", momentum)
-    return heavy_ball_steps(f, x, rate=rate, momentum=momentum)
+    return plain.heavy_ball(f, x, rate=rate, momentum=momentum)
 
 
-def nesterov_steps(
-    f: Objective, x: Vector, *, rate: float, momentum: float | None = None
-) -> Iterates:
-    """Coast first, and take the gradient step from where that leads."""
-    x_old = x
-    for k in itertools.count():
-        yield x
-        beta = max(k - 1, 0) / (k + 2) if momentum is None else momentum
-        y = x + beta * (x - x_old)  # 1. Coast.
-        x, x_old = y - rate * f.gradient(y), x  # 2. Step.
-
-
-@solves_with(nesterov_steps)
 @minimizer
 def nesterov(
     f: Objective, x: Vector, *, rate: float, momentum: float | None = None
@@ -88,33 +62,9 @@ def nesterov(
     array([3.])
     """
     momentum = None if momentum is None else _as_share("momentum", momentum)
-    return nesterov_steps(f, x, rate=as_positive("rate", rate), momentum=momentum)
+    return plain.nesterov(f, x, rate=as_positive("rate", rate), momentum=momentum)
 
 
-def sgd_steps(
-    gradient: Function, x: Vector, batches: Iterable[Vector], rate: Function
-) -> Iterator[Vector]:
-    """Step against the mean gradient of each batch of terms."""
-    for k, rows in enumerate(batches):  # 1. Draw a batch.
-        yield x
-        x = x - rate(k) * gradient(x, rows)  # 2. Step.
-
-
-def adam_steps(
-    gradient: Function, x: Vector, batches: Iterable[Vector], rate: Function
-) -> Iterator[Vector]:
-    """Divide a running mean of the gradient by its root mean square."""
-    mean = square = np.zeros(x.size)
-    for k, rows in enumerate(batches):
-        yield x
-        g = gradient(x, rows)  # 1. The gradient of a batch.
-        mean = 0.9 * mean + 0.1 * g  # 2. Running means.
-        square = 0.999 * square + 0.001 * g**2
-        size = np.sqrt(square / (1 - 0.999 ** (k + 1))) + 1e-8
-        x = x - rate(k) * mean / (1 - 0.9 ** (k + 1)) / size  # 3. Step.
-
-
-@solves_with(sgd_steps)
 @minimizer
 def stochastic_gradient(
     f: Objective,
@@ -156,10 +106,9 @@ def stochastic_gradient(
     >>> result.status.name, bool(abs(result.x[0] - 5) < 1)
     ('MAX_ITERATIONS', True)
     """
-    return _by_epochs(sgd_steps, x, batch_jac, terms, rate, batch, seed)
+    return _by_epochs(plain.stochastic_gradient, x, batch_jac, terms, rate, batch, seed)
 
 
-@solves_with(adam_steps)
 @minimizer
 def adam(
     f: Objective,
@@ -185,7 +134,7 @@ def adam(
     >>> bool(abs(result.x[0] - 5) < 1)
     True
     """
-    return _by_epochs(adam_steps, x, batch_jac, terms, rate, batch, seed)
+    return _by_epochs(plain.adam, x, batch_jac, terms, rate, batch, seed)
 
 
 def _by_epochs(

@@ -2,41 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from optlib.algorithms import direct_search as plain
 from optlib.core import Iterate, Objective, Status, Stop
 from optlib.core._arrays import EPS, Matrix, Vector
 from optlib.core._checks import as_matrix, as_nonnegative, as_positive
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with, with_restarts
+from optlib.core._method import with_restarts
 from optlib.core._objective import RUNAWAY
 from optlib.unconstrained._direct_judge import MIN_TOL, direct_search
 
 
-def by_value(X: Matrix, values: Vector) -> tuple[Matrix, Vector]:
-    """The vertices, which are the rows of X, and their values, from best to worst."""
-    order = values.argsort(kind="stable")
-    return X[order], values[order]
-
-
-def reflection_steps(f: Function, X: Matrix) -> Iterator[Iterate]:
-    """Reflect the worst vertex through the opposite face."""
-    X, values = by_value(X, np.array([f(x) for x in X]))
-    yield Iterate(X[0], values[0], simplex=X, values=values, move="start")
-    while True:
-        w, c = X[-1], X[:-1].mean(axis=0)  # 1. The worst vertex, and the mean.
-        new = 2 * c - w  # 2. Reflect.
-        value, second_worst = f(new), values[-2]
-        X, values = by_value(np.vstack([X[:-1], new]), np.append(values[:-1], value))
-        yield Iterate(X[0], values[0], simplex=X, values=values, move="reflect")
-        if value >= second_worst:  # 3. The new vertex is the worst.
-            return
-
-
-@solves_with(by_value, reflection_steps)
 @direct_search
 def reflecting_simplex(
     f: Objective, x: Vector, tol: float, *, edge: float = 1.0
@@ -58,47 +39,12 @@ def reflecting_simplex(
     >>> result.status.name, result.x.round(6)
     ('STALLED', array([4.]))
     """
-    n, edge = x.size, as_positive("edge", edge)
-    others = x + edge / math.sqrt(2) * (np.eye(n) + (math.sqrt(n + 1) - 1) / n)
-    yield from _from_first_vertex(reflection_steps, f, np.vstack([x, others]))
+    X = plain.regular_simplex(x, as_positive("edge", edge))
+    yield from _from_first_vertex(plain.reflecting_simplex, f, X)
     advice = "Use a shorter edge, or nelder_mead."
     raise Stop(Status.STALLED, f"The simplex only flips back and forth. {advice}")
 
 
-def nelder_mead_steps(
-    f: Function,
-    X: Matrix,
-    expand: float = 2,
-    contract: float = 0.5,
-    shrink: float = 0.5,
-) -> Iterator[Iterate]:
-    """Replace the worst vertex w by a better point c + a (c − w), or else shrink."""
-    values, move = np.array([f(x) for x in X]), "start"
-    while True:
-        X, values = by_value(X, values)
-        yield Iterate(X[0], values[0], simplex=X, values=values, move=move)
-        X, values = X.copy(), values.copy()
-        c = X[:-1].sum(axis=0) / (len(X) - 1)
-        d = c - X[-1]
-        move, a, value = "reflect", 1.0, f(c + d)
-        if value < values[0]:  # 1. It beats the best: try farther.
-            farther = f(c + expand * d)
-            if farther < value:
-                move, a, value = "expand", expand, farther
-        elif value < values[-2]:  # 2. It beats the second worst: keep it.
-            pass
-        else:  # 3. Try nearer to c, on the better side.
-            a = contract if value < values[-1] else -contract
-            move = "contract outside" if a > 0 else "contract inside"
-            to_beat, value = min(value, values[-1]), f(c + a * d)
-            if value >= to_beat:  # 4. That fails too: shrink.
-                move, X = "shrink", X[0] + shrink * (X - X[0])
-                values[1:] = [f(x) for x in X[1:]]
-                continue
-        X[-1], values[-1] = c + a * d, value
-
-
-@solves_with(by_value, nelder_mead_steps)
 @direct_search
 @with_restarts
 def nelder_mead(
@@ -155,8 +101,8 @@ def nelder_mead(
         X = as_simplex(initial_simplex, x.size)
     spread = math.inf if fatol is None else as_nonnegative("fatol", fatol)
     n = max(x.size, 2) if adaptive else 2
-    factors = 1 + 2 / n, 0.75 - 0.5 / n, 1 - 1 / n
-    points = _from_first_vertex(lambda f, X: nelder_mead_steps(f, X, *factors), f, X)
+    steps = partial(plain.nelder_mead, expand=1 + 2 / n, contract=0.75 - 0.5 / n)
+    points = _from_first_vertex(partial(steps, shrink=1 - 1 / n), f, X)
     if f.lower is not None:  # The set-up has given the bounds to f.
         points = (_inside(point, f) for point in points)
     yield (first := next(points))

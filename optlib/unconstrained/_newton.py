@@ -9,11 +9,13 @@ from functools import wraps
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_solve
 from scipy.linalg.lapack import dpotrf
 
 from optlib._verdict import minimizer
-from optlib.core import Iterate, Line, Objective, Status, Stop
+from optlib.algorithms import newton as plain
+from optlib.algorithms import quasi_newton
+from optlib.core import Line, Objective, Status, Stop
 from optlib.core._arrays import Matrix, Vector, is_finite, norm
 from optlib.core._checks import (
     as_matrix,
@@ -25,9 +27,9 @@ from optlib.core._checks import (
 )
 from optlib.core._counted import Function
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with
+from optlib.core._objective import Adapted, Operator
 from optlib.linalg import lstsq, range_space
-from optlib.linesearch import exact, wolfe
+from optlib.linesearch import wolfe
 from optlib.linesearch._safeguards import Search, guessing, or_zero
 from optlib.linesearch._wolfe import tight_wolfe
 
@@ -71,7 +73,7 @@ def newton_direction(H: Matrix, g: Vector) -> Vector:
     >>> newton_direction([[2, 0], [0, -4]], [2, 2])
     array([-1. ,  0.5])
     """
-    return np.linalg.solve(H, -g)
+    return plain.newton_direction(H, g)
 
 
 @_checked
@@ -86,10 +88,7 @@ def shifted_direction(H: Matrix, g: Vector, *, delta: float = 0.01) -> Vector:
     >>> shifted_direction([[2, 0], [0, -1]], [2, 2], delta=1)
     array([-0.5, -2. ])
     """
-    values, V = np.linalg.eigh(H)
-    # This is λ + max(0, δ − λ_min), in a form that rounding cannot bring below δ.
-    lifted = values - values[0] + max(values[0], delta)
-    return -V @ (V.T @ g / lifted)
+    return plain.shifted_direction(H, g, delta=delta)
 
 
 @_checked
@@ -104,12 +103,7 @@ def cholesky_direction(H: Matrix, g: Vector, *, delta: float = 0.01) -> Vector:
     >>> cholesky_direction([[4, 0], [0, -3]], [2, 2], delta=1).round(12)  # ε = 4
     array([-0.25, -2.  ])
     """
-    epsilon = 0.0
-    while True:  # This ends, at the latest, when ε passes ‖H‖.
-        try:
-            return -cho_solve(cho_factor(H + epsilon * np.eye(len(g))), g)
-        except np.linalg.LinAlgError:
-            epsilon = max(4 * epsilon, delta)
+    return plain.cholesky_direction(H, g, delta=delta)
 
 
 @_checked
@@ -123,8 +117,7 @@ def replaced_direction(H: Matrix, g: Vector, *, delta: float = 0.01) -> Vector:
     >>> replaced_direction([[2, 0], [0, -1]], [2, 2], delta=1)
     array([-1., -2.])
     """
-    values, V = np.linalg.eigh(H)
-    return -V @ (V.T @ g / np.maximum(values, delta))
+    return plain.replaced_direction(H, g, delta=delta)
 
 
 @_checked
@@ -179,23 +172,6 @@ def natural_units(H: Matrix, g: Vector) -> Vector:
     return 1 / root
 
 
-def newton_steps(
-    f: Objective,
-    x: Vector,
-    *,
-    direction: Function = newton_direction,
-    search: Any = None,
-) -> Iterates:
-    """Go toward the minimizer of the quadratic model of f, again and again."""
-    yield x
-    while True:
-        d = direction(f.hessian(x), f.gradient(x))  # 1. Solve H d = −g.
-        a = search(f.along(x, d), 1.0) if search else 1.0  # 2. Damped, or pure.
-        x = x + a * d  # 3. Move.
-        yield Iterate(x, step=a)
-
-
-@solves_with(newton_steps)
 @minimizer
 def newton(
     f: Objective,
@@ -239,7 +215,7 @@ def newton(
     check_callable("direction", direction)
     if search is not None:
         check_callable("search", search)
-    return newton_steps(f, x, direction=if_finite(direction), search=search)
+    return plain.newton_method(f, x, direction=if_finite(direction), search=search)
 
 
 def if_finite(direction: Function) -> Function:
@@ -253,24 +229,6 @@ def if_finite(direction: Function) -> Function:
     return checked
 
 
-def subspace_steps(
-    f: Objective,
-    x: Vector,
-    *,
-    V: Matrix,
-    direction: Function = newton_direction,
-    search: Search = exact,
-) -> Iterates:
-    """A Newton step within the span of V, then a step of steepest descent."""
-    while True:
-        yield x
-        d = V @ direction(f.hessian(x, basis=V), V.T @ f.gradient(x))  # 1. Newton.
-        x = x + search(f.along(x, d), 1.0) * d
-        d = -f.gradient(x)  # 2. Steepest descent.
-        x = x + search(f.along(x, d)) * d
-
-
-@solves_with(subspace_steps)
 @minimizer
 def subspace_newton(
     f: Objective, x: Vector, *, basis: Any, search: Search = tight_wolfe
@@ -309,5 +267,7 @@ def subspace_newton(
             return newton_step
         return shorten(phi, newton_step)
 
-    direction = if_finite(flipped_direction)
-    return subspace_steps(f, x, V=V, direction=direction, search=step_length)
+    # Only VᵀHV is used, and without `hess` it costs one gradient for each column.
+    F = Adapted(f, hessian=lambda x: Operator(lambda V: V @ f.hessian(x, basis=V)))
+    newton = if_finite(flipped_direction)
+    return quasi_newton.subspace_newton(F, x, V, direction=newton, search=step_length)

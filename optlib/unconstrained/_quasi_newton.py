@@ -14,11 +14,12 @@ import numpy as np
 from scipy.linalg.blas import daxpy, ddot, dger
 
 from optlib._verdict import minimizer
+from optlib.algorithms import quasi_newton as plain
 from optlib.core import Line, Objective
 from optlib.core._arrays import Matrix, Vector, norm
 from optlib.core._checks import as_count, as_number, check_callable, check_size, choose
 from optlib.core._driver import Iterates
-from optlib.core._method import Steps, solves_with, with_restarts
+from optlib.core._method import Steps, with_restarts
 from optlib.linesearch import wolfe
 from optlib.linesearch._safeguards import Search, first_step
 from optlib.linesearch._wolfe import tight_wolfe
@@ -34,86 +35,12 @@ MOST_REACH = 30
 UNDERSIZED = 1.5
 
 
-def rank_one_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
-    """The one symmetric correction of rank one. It may lose definiteness.
-
-    S is left as it is where the formula would divide by nearly zero.
-
-    Examples
-    --------
-    >>> rank_one_update(np.eye(2), np.array([1.0, 0.0]), np.array([2.0, 0.0]))
-    array([[0.5, 0. ],
-           [0. , 1. ]])
-    """
-    z = p - S @ q
-    if abs(z @ q) <= 1e-8 * norm(z) * norm(q):
-        return S.copy()
-    return S + np.outer(z, z / (z @ q))
-
-
-def dfp_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
-    """The Davidon–Fletcher–Powell correction, definite whenever pᵀq > 0.
-
-    Examples
-    --------
-    >>> p, q = np.array([1.0, 0.0]), np.array([2.0, 2.0])
-    >>> dfp_update(np.eye(2), p, q) @ q
-    array([1., 0.])
-    """
-    Sq = S @ q
-    return S - np.outer(Sq, Sq / (q @ Sq)) + np.outer(p, p / (p @ q))
-
-
-def bfgs_update(S: Matrix, p: Vector, q: Vector) -> Matrix:
-    """The Broyden–Fletcher–Goldfarb–Shanno correction, definite whenever pᵀq > 0.
-
-    Examples
-    --------
-    >>> p, q = np.array([1.0, 0.0]), np.array([2.0, 2.0])
-    >>> bfgs_update(np.eye(2), p, q) @ q
-    array([1., 0.])
-    """
-    Sq, pq = S @ q, p @ q
-    pSq = np.outer(p / pq, Sq)
-    return S + (1 + q @ Sq / pq) * np.outer(p / pq, p) - pSq - pSq.T
-
-
-def broyden_update(S: Matrix, p: Vector, q: Vector, *, phi: float = 0.5) -> Matrix:
-    """Broyden's family: DFP at φ = 0, BFGS at φ = 1, and definite for all φ ≥ 0.
-
-    Examples
-    --------
-    >>> S, p, q = np.eye(2), np.array([1.0, 0.0]), np.array([2.0, 2.0])
-    >>> np.allclose(broyden_update(S, p, q, phi=1), bfgs_update(S, p, q))
-    True
-    """
-    Sq = S @ q
-    w = p / (p @ q) - Sq / (q @ Sq)
-    return dfp_update(S, p, q) + np.outer(w, phi * (q @ Sq) * w)
-
-
 def bfgs_in_place(S: Matrix, p: Vector, q: Vector) -> Matrix:
     """`bfgs_update` as S − (u pᵀ + p uᵀ) / pᵀq, in the memory of S."""
     Sq, pq = S.dot(q), ddot(p, q)
     u = daxpy(p, Sq, p.size, -(1 + ddot(q, Sq) / pq) / 2)  # Sq plus that multiple of p.
     in_place = True, True, True  # By keyword these cost a third of a small update.
     return dger(-1 / pq, p, u, 1, 1, dger(-1 / pq, u, p, 1, 1, S, *in_place), *in_place)
-
-
-def quasi_newton_steps(
-    f: Objective, x: Vector, *, update: Update = bfgs_update, search: Search = wolfe
-) -> Iterates:
-    """Step along −S g, and let S learn the inverse Hessian from each step."""
-    S, g = np.eye(x.size), f.gradient(x)
-    while True:
-        yield x
-        d = -S.dot(g)  # 1. The direction.
-        p = search(f.along(x, d), 1.0) * d  # 2. The step.
-        x, g_old = x + p, g
-        g = f.gradient(x)
-        q = g - g_old
-        if p.dot(q) > 0:  # 3. Learn, so that S q = p.
-            S = update(S, p, q)
 
 
 class _Safeguards:
@@ -123,14 +50,14 @@ class _Safeguards:
         self, update: Update, search: Search, scaling: str, cone: float
     ) -> None:
         check_callable("update", update)
-        self._update = bfgs_in_place if update is bfgs_update else update
+        self._update = bfgs_in_place if update is plain.bfgs_update else update
         check_callable("search", search)
         self._search, self._cone = search, as_cone(cone)
         self._scaling = choose("scaling", scaling, ["never", "first", "up", "always"])
 
     def steps(self, f: Objective, x: Vector) -> Iterates:
         self._fresh = True  # While S = I, the length of a direction means nothing.
-        return quasi_newton_steps(f, x, update=self.update, search=self.search)
+        return plain.quasi_newton_method(f, x, update=self.update, search=self.search)
 
     def search(self, phi: Line, a: float) -> float:
         self._phi = phi
@@ -187,14 +114,13 @@ def _run(f: Objective, x: Vector, around: _Safeguards, restart: int | None) -> I
     return restarted(around.steps, f, x, restart)
 
 
-@solves_with(quasi_newton_steps)
 @minimizer
 @with_restarts
 def quasi_newton(
     f: Objective,
     x: Vector,
     *,
-    update: Update = bfgs_update,
+    update: Update = plain.bfgs_update,
     search: Search = wolfe,
     scaling: str = "up",
     restart: int | None = None,
@@ -231,7 +157,6 @@ def quasi_newton(
     return _run(f, x, _Safeguards(update, search, scaling, cone), restart)
 
 
-@solves_with(quasi_newton_steps)
 @minimizer
 @with_restarts
 def bfgs(
@@ -254,10 +179,9 @@ def bfgs(
     >>> bfgs(p.fun, p.x0, jac=p.jac).x.round(5)
     array([1., 1.])
     """
-    return _run(f, x, _Safeguards(bfgs_update, search, scaling, cone), restart)
+    return _run(f, x, _Safeguards(plain.bfgs_update, search, scaling, cone), restart)
 
 
-@solves_with(quasi_newton_steps)
 @minimizer
 @with_restarts
 def dfp(
@@ -281,10 +205,9 @@ def dfp(
     >>> dfp(p.fun, p.x0, jac=p.jac).x.round(5)
     array([1., 1.])
     """
-    return _run(f, x, _Safeguards(dfp_update, search, scaling, cone), restart)
+    return _run(f, x, _Safeguards(plain.dfp_update, search, scaling, cone), restart)
 
 
-@solves_with(quasi_newton_steps)
 @minimizer
 @with_restarts
 def broyden(
@@ -311,5 +234,5 @@ def broyden(
     >>> broyden(p.fun, p.x0, jac=p.jac, phi=0.8).x.round(5)
     array([1., 1.])
     """
-    update = partial(broyden_update, phi=as_number("phi", phi))
+    update = partial(plain.broyden_update, phi=as_number("phi", phi))
     return _run(f, x, _Safeguards(update, search, scaling, cone), restart)

@@ -2,34 +2,21 @@
 
 from collections.abc import Callable
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 from scipy.linalg import cho_factor, cho_solve
 
 from optlib._verdict import minimizer
-from optlib.core import Iterate, Objective
+from optlib.algorithms import gradient_descent as plain
+from optlib.core import Objective
 from optlib.core._arrays import Vector, is_definite
 from optlib.core._checks import as_real, as_symmetric, as_vector, not_definite
 from optlib.core._driver import Iterates
-from optlib.core._method import solves_with
+from optlib.core._objective import Adapted
 from optlib.linesearch import exact
 from optlib.linesearch._safeguards import Search, doubling
 
 
-def steepest_descent_steps(
-    f: Objective, x: Vector, *, search: Search = exact
-) -> Iterates:
-    """Search along the negative gradient, again and again."""
-    yield x
-    while True:
-        d = -f.gradient(x)  # 1. The direction.
-        a = search(f.along(x, d))  # 2. The step length.
-        x = x + a * d  # 3. Move.
-        yield Iterate(x, step=a)
-
-
-@solves_with(steepest_descent_steps)
 @minimizer
 def steepest_descent(
     f: Objective, x: Vector, *, search: Search = exact, scaling: Any = None
@@ -65,7 +52,7 @@ def steepest_descent(
     """
     search = doubling(search)
     if scaling is None:
-        return steepest_descent_steps(f, x, search=search)
+        return plain.steepest_descent(f, x, search=search)
     fixed = None if callable(scaling) else _inverse("scaling", scaling, x.size)
 
     def gradient(x: Vector) -> Vector:
@@ -73,8 +60,7 @@ def steepest_descent(
         divide = fixed or _inverse("scaling(x)", scaling(x.copy()), x.size)
         return divide(f.gradient(x))
 
-    scaled: Any = SimpleNamespace(gradient=gradient, along=f.along)
-    return steepest_descent_steps(scaled, x, search=search)
+    return plain.steepest_descent(Adapted(f, gradient=gradient), x, search=search)
 
 
 def _inverse(name: str, value: Any, n: int) -> Callable[[Vector], Vector]:

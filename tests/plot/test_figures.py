@@ -1,12 +1,17 @@
 import ast
 import inspect
 import re
+from operator import attrgetter
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
+import optlib
 from optlib import plot, problems
+from optlib.algorithms import gradient_descent as plain
+from optlib.algorithms.basics import Smooth, run
+from optlib.plot._behind import BEHIND
 from optlib.plot._figures import _on_grid
 from optlib.unconstrained import bfgs, steepest_descent
 from tools.notebooks import ROOT
@@ -45,10 +50,29 @@ def test_contours_take_any_way_of_writing_a_function(fun):
 
 
 def test_a_listing_is_the_source_that_runs():
-    shown = ast.parse(repr(plot.listing(steepest_descent))).body[-1]
-    module = inspect.getmodule(steepest_descent)
-    (source,) = ast.parse(inspect.getsource(getattr(module, shown.name))).body
+    shown = ast.parse(repr(plot.listing(plain.steepest_descent))).body[-1]
+    (source,) = ast.parse(inspect.getsource(plain.steepest_descent)).body
     assert list(map(ast.dump, shown.body)) == list(map(ast.dump, source.body))
+
+
+@pytest.mark.parametrize("name", BEHIND)
+def test_the_listing_of_a_solver_is_the_algorithm_behind_it(name):
+    shown = ast.parse(repr(plot.listing(attrgetter(name)(optlib)))).body
+    functions = [n.name for n in shown if isinstance(n, ast.FunctionDef)]
+    assert functions == BEHIND[name].split()
+
+
+def test_a_list_of_iterates_is_drawn_like_a_result():
+    f = Smooth(lambda x: x @ x + 9 * x[0] ** 2)
+    path = run(plain.steepest_descent(f, np.ones(2)), f.gradient)
+    for given in (path, [path], {"steepest descent": path}):
+        line = plot.paths(given).lines[0]
+        np.testing.assert_array_equal(line.get_xydata(), [point.x for point in path])
+    assert line.get_color() == plot.color(steepest_descent)
+    errors = plot.convergence(path).lines[0].get_ydata()
+    np.testing.assert_array_equal(errors, [point.optimality for point in path])
+    with pytest.raises(ValueError, match="expected a solution"):
+        plot.convergence(path, minimum=0)
 
 
 def test_a_caption_names_the_function_and_links_to_its_file(monkeypatch, tmp_path):
