@@ -77,12 +77,13 @@ def test_a_list_of_iterates_is_drawn_like_a_result():
 
 def test_a_caption_names_the_function_and_links_to_its_file(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    assert "href" not in plot.listing(steepest_descent)._repr_html_()
+    page = plot.listing(steepest_descent)._repr_html_()
+    assert "href" not in page and "optlib/algorithms/gradient_descent.py" in page
     monkeypatch.chdir(ROOT / "book" / "unconstrained")
     page = plot.listing(steepest_descent)._repr_html_()
-    link, name = re.search(r'href="../../(.*?)".*?<code>(\w+)', page).groups()
+    name, link = re.search(r'<code>(\w+).*?href="../../(.*?)"', page).groups()
     assert f"def {name}(" in (ROOT / link).read_text(encoding="utf-8")
-    assert "optlib.unconstrained.steepest_descent" in page and ">Copy<" in page
+    assert "unconstrained.steepest_descent" in page and ">Copy<" in page
 
 
 def test_a_table_escapes_text_and_checks_its_rows():
