@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/appendix/using
       - file: book/appendix/notation
+      - file: book/appendix/algorithms
   - caption: I. Foundations
     numbered: true
     chapters:
@@ -58,7 +59,6 @@ parts:
     chapters:
       - file: book/appendix/own-problem
       - file: book/appendix/glossary
-      - file: book/appendix/algorithms
       - file: book/appendix/api
       - file: book/appendix/benchmarks
       - file: book/appendix/concordance

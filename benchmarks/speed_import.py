@@ -1,4 +1,4 @@
-"""The time to import optlib, over the time to import scipy.optimize."""
+"""The time to import all the solvers, over the time to import scipy.optimize."""
 
 import os
 import subprocess
@@ -10,7 +10,8 @@ from benchmarks.report import Table, race
 def _start_with(module: str) -> None:
     # Both sides start from cached bytecode, as installed packages do.
     env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-    subprocess.run([sys.executable, "-c", f"import {module}"], env=env, check=True)
+    code = f"from {module} import *"  # `import optlib` alone loads nothing.
+    subprocess.run([sys.executable, "-c", code], env=env, check=True)
 
 
 def tables() -> list[Table]:

@@ -1,4 +1,12 @@
-"""What the check of one problem is written with."""
+"""What the check of one problem is written with.
+
+A `problem` has the name of its stub, draws one case, and `require`s what a right answer
+has. Saved notebooks call it by that name, so the name and its arguments are for good.
+
+A check must accept every right answer, so it judges by properties, and the problem's
+text fixes all that it relies on. Wrap the functions that it hands over in `limited`.
+A student's cases are random: run a new check's tests once with ``HOMEWORK_SEEDS=500``.
+"""
 
 import copy
 import functools

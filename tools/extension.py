@@ -13,6 +13,7 @@ from docutils import nodes
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx_exercise.nodes import solution_node
@@ -71,6 +72,14 @@ def name_folded_cells(app: Sphinx, doctree: Any) -> None:
             name = folded_name(cell.astext())
             cell["prompt_show"] = f"Show the {name}"
             cell["prompt_hide"] = f"Hide the {name}"
+
+
+def link_to_sources(app: Sphinx, doctree: Any) -> None:
+    """Lead a link to a file of the library to its page, and not to a download."""
+    for link in list(doctree.findall(addnodes.download_reference)):
+        if re.fullmatch(r"[./]*optlib/[\w/]+\.py", target := link["reftarget"]):
+            page = nodes.reference("", "", *link.children, refuri=f"{target}.html")
+            link.replace_self(page)
 
 
 def join_solutions(app: Sphinx, doctree: Any) -> None:
@@ -162,6 +171,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-before-read-docs", execute)
     app.connect("doctree-read", depend_on_tools)
     app.connect("doctree-read", name_folded_cells)
+    app.connect("doctree-read", link_to_sources, priority=400)  # Before the copying.
     app.connect("doctree-read", join_solutions)
     app.connect("doctree-read", number_figures)
     app.connect("doctree-resolved", unlink_solutions)

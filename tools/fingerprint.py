@@ -1,4 +1,9 @@
-"""A fingerprint of all that the pages' outputs depend on, besides their own code."""
+"""A fingerprint of all that the pages' outputs depend on, besides their own code.
+
+That is the files of the project's packages that they import, and the versions of the
+other packages and of their requirements. The build caches each chapter's outputs under
+it, so a change to any of them reruns every chapter.
+"""
 
 import functools
 import hashlib

@@ -1,6 +1,16 @@
 """Check that the pins have wheels on each system and Python: `python -m tools.pins`.
 
 This asks pip's resolver, needs the package index, and installs nothing.
+
+To renew the pins, run this in a fresh Python 3.11 environment with pip 25.1 or later::
+
+    pip install --group book -e ".[plot]"
+    pip freeze --all --exclude-editable --exclude pip
+
+Put that list between the first and last lines of requirements.txt, and copy the new
+versions into binder/requirements.txt, with the `notebook` that fits its JupyterLab.
+Then run .ci/run, and this check. Cap a package that fails in pyproject.toml, with the
+reason. The range of Pythons is in `tools.environment`.
 """
 
 import subprocess

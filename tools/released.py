@@ -2,6 +2,9 @@
 
 It rewrites the two lists in tests/released from the library and the built site. It only
 ever adds to the promise, and refuses a change that would break a user's program.
+
+The public names are those in the `__all__` of `optlib` and of its packages, the
+functions and classes of each file of `optlib.algorithms`, and `optlib_homework.check`.
 """
 
 import ast

@@ -7,4 +7,7 @@
 ================  ===============================================================
 
 The fields of its results are in `optlib.core._scipy_fields`, beside `Result`.
+
+Each of SciPy's options is honored, or accepted because it cannot change the answer, or
+refused with what to use instead. ``tests/minimize`` makes the same calls on both.
 """

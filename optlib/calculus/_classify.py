@@ -1,6 +1,7 @@
 """Whether a quadratic form keeps one sign, and the conditions at one point."""
 
-from dataclasses import dataclass
+import contextlib
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ from optlib.core._hessian import Measured
 from optlib.core._result import brief
 
 MAX_MINORS = 200
+# The accuracy of an answer that was rounded to three or four digits, or to two.
+ROUNDED_TOLS = 1e-3, 1e-2
 
 _REASONS = {
     "minimizer": "every other feasible point nearby is higher",
@@ -136,10 +139,12 @@ class Classification:
     gradient: Vector
     hessian: Matrix
     descent: Vector | None
+    _hint: str = ""
 
     def __repr__(self) -> str:
-        way = "" if self.descent is None else f"\nway down: {brief(self.descent)}"
-        return f"{self.kind}: {_REASONS[self.kind]}{way}"
+        d = self.descent
+        way = "" if d is None else f"\ndescent direction: {brief(d)}"
+        return f"{self.kind}: {_REASONS[self.kind]}{way}{self._hint}"
 
 
 def classify_point(
@@ -167,7 +172,8 @@ def classify_point(
         Lower and upper bounds on the variables. None stands for no bound.
     tol : float
         The accuracy of x: relative for entries above 1, and absolute below. A slope
-        counts as zero if so small a move would remove it, whatever the units of f.
+        counts as zero if so small a move would remove it, whatever the units of f. If
+        x is "neither", but near a point of another kind, the printed result says so.
 
     Examples
     --------
@@ -180,6 +186,19 @@ def classify_point(
     """
     x, tol = as_vector("x", x), as_positive("tol", tol)
     check_size("the length of x", x.size, 2000, "let optlib.minimize judge the point")
+    found = _classify(fun, x, jac, hess, bounds, tol)
+    for coarse in (t for t in ROUNDED_TOLS if t > tol and found.kind == "neither"):
+        with contextlib.suppress(ValueError):  # So far out, fun may be undefined.
+            kind = _classify(fun, x, jac, hess, bounds, coarse).kind
+            if kind not in ("neither", "undecided"):
+                hint = f"\nx is near a {kind}: if it was rounded, pass tol={coarse}"
+                return replace(found, _hint=hint)
+    return found
+
+
+def _classify(
+    fun: Function, x: Vector, jac: Any, hess: Any, bounds: Any, tol: float
+) -> Classification:
     lower, upper = as_bounds(bounds, x.size)
     slack = tol * np.maximum(np.abs(x), 1.0)
     if ((x < lower - slack) | (x > upper + slack)).any():

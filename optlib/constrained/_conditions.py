@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from optlib._verdict import (
     principal_axes,
     tangent_basis,
 )
+from optlib.calculus._classify import ROUNDED_TOLS
 from optlib.core import KuhnTucker, Multipliers, Objective
 from optlib.core._arrays import Matrix, Vector, largest
 from optlib.core._checks import as_positive, as_vector
@@ -318,6 +320,7 @@ def second_order_test(
         The relative accuracy of x. A slope or a curvature that so small a move
         could remove counts as zero. If no entry of x exceeds `tol`, and the origin
         meets the first-order conditions while x settles nothing, the origin is tested.
+        If x fails but is near a minimizer, the `reason` says so.
 
     Examples
     --------
@@ -329,6 +332,8 @@ def second_order_test(
     """
     point = _measure(fun, x, constraints, jac, hess, tol)
     kind, reason = _apply_conditions(point)
+    if not (point.feasible and point.balanced):
+        reason += _if_rounded(partial(_measure, fun, x, constraints, jac, hess), tol)
     b = point.set
     rank = b.size.size - point.curvatures(point.binding).size
     Z = np.linalg.svd(b.normals[point.binding] / b.size)[2][rank:].T
@@ -341,6 +346,15 @@ def second_order_test(
         tangent=Z,
         reduced_hessian=Z.T @ point.model.hessian.value @ Z,
     )
+
+
+def _if_rounded(measure: Function, tol: float) -> str:
+    """What to add to a refusal, if a coarser `tol` finds a minimizer."""
+    for coarse in (t for t in ROUNDED_TOLS if t > tol):
+        with contextlib.suppress(ValueError):  # So far out, fun may be undefined.
+            if _apply_conditions(measure(coarse))[0] == "minimizer":
+                return f". It is near a minimizer: if it was rounded, pass tol={coarse}"
+    return ""
 
 
 def sensitivity(

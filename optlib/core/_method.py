@@ -1,4 +1,20 @@
-"""Turn a generator of iterates into a complete solver."""
+"""Turn a generator of iterates into a complete solver.
+
+A solver checks its input and runs a listing of `optlib.algorithms`. Safeguards go
+around the listing, and never in it:
+
+=========================  ============================================================
+a check of the input       in the public function, or a decorator such as `_checked`
+a first trial, a scaling   wrap its `search` or `update`, as `_Safeguards` does for BFGS
+a restart                  begin a new generator, as `restarted` does
+a faster formula           pass it in place of the plain one, and test that they agree
+=========================  ============================================================
+
+Use `minimizer` or `constrained_minimizer`. For a new kind of problem, subclass `Judge`,
+return a `Run` and decorate with `solver`: `optlib.roots._newton` is a short example.
+Refuse a size that will not fit with `check_size`. Keep messages to the characters of
+cp1252, so that Windows can print them.
+"""
 
 import functools
 import inspect

@@ -1,4 +1,16 @@
-"""One slider, alive in a notebook and on the static page."""
+"""One slider, alive in a notebook and on the static page.
+
+The variable OPTLIB_NOTEBOOK says where it is. Unset, it gives ipywidgets sliders. With
+"build" every position is stored in the page, and with "test" every position is run.
+
+A frame is laid over the background, so contours, labels and legends belong there: a
+frame then costs about 5 kB and 30 ms. In a notebook, the first visit to each value of a
+knob that the background requires costs more.
+
+With a `Point`, a frame may hold only lines and markers from ``ax.plot``. The page
+stores their pixels (`_pens`), and ``_static/drag.js`` draws them. A frame then costs
+100 to 500 bytes and a few milliseconds, so a page holds about 2,000.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -8,6 +8,7 @@ import pytest
 
 import optlib
 from tools.notebooks import ROOT, chapters, notebooks, pages, read
+from tools.released import algorithms
 
 APPENDIX = ROOT / "book" / "appendix"
 
@@ -91,11 +92,44 @@ def test_the_concordance_places_every_section_and_lecture():
         assert places[source] and set(places[source]) <= labels, source
 
 
-def test_the_index_holds_every_algorithm_box():
+def test_the_page_of_the_small_library_holds_every_algorithm_box():
     index = text(APPENDIX / "algorithms.md")
     box = r"\{prf:algorithm\}.*\n:label: (\S+)"
     labels = [label for path in chapters() for label in re.findall(box, text(path))]
     assert len(labels) == sum(text(c).count("{prf:algorithm}") for c in chapters())
-    assert [label for label in labels if f"{{prf:ref}}`{label}`" not in index] == []
+    assert [label for label in labels if f"<{label}>`" not in index] == []
     for name in re.findall(r"<optlib\.(\S+)>", index):
         assert callable(attrgetter(name)(optlib))
+
+
+def test_that_page_names_every_function_under_its_file():
+    sections = text(APPENDIX / "algorithms.md").split("\n### ")[1:]
+    named = []
+    for section in sections:
+        file = re.search(r"\(../../optlib/algorithms/(\w+)\.py\)", section)[1]
+        named += re.findall(rf"~(optlib\.algorithms\.{file}\.\w+)", section)
+    assert sorted(named) == sorted(algorithms())
+
+
+@pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
+def test_an_open_cell_calls_each_algorithm_that_has_a_box(path):
+    cells = [c for c in read(path).cells if c.cell_type == "code"]
+    code = "\n".join(c.source for c in cells if not c.metadata.get("tags"))
+    imports = [n for n in ast.walk(ast.parse(code)) if isinstance(n, ast.ImportFrom)]
+    used = {n.id for n in ast.walk(ast.parse(code)) if isinstance(n, ast.Name)}
+    called = {
+        f"{n.module}.{a.name}" for n in imports for a in n.names if a.name in used
+    }
+    assert any(name.startswith("optlib.algorithms.") for name in called)
+    for label in re.findall(r":label: (alg-\S+)", text(path)):
+        row = re.search(rf"<{label}>.*", text(APPENDIX / "algorithms.md"))[0]
+        assert called & set(re.findall(r"~([\w.]+)", row)), label
+
+
+@pytest.mark.parametrize("path", [ROOT / "README.md", APPENDIX / "algorithms.md"])
+def test_a_program_that_no_notebook_runs_prints_what_it_says(path, capsys):
+    programs = re.findall(r"```python\n(.*?)```", text(path), re.S)
+    assert programs
+    for program in programs:
+        exec(program, {})
+        assert capsys.readouterr().out == program.rpartition("  # ")[2]

@@ -176,3 +176,18 @@ def test_a_singular_saddle_is_no_minimizer_in_any_position_or_units(seed):
 
 def test_definiteness_at_the_largest_numbers():
     assert calculus.definiteness(np.diag([1e308, 1e308])) == "positive definite"
+
+
+@pytest.mark.parametrize(("x", "kind"), [(6.76, "minimizer"), (-0.1, "maximizer")])
+def test_a_rounded_answer_is_told_what_it_is_near_and_which_tol_to_pass(x, kind):
+    found = calculus.classify_point(problems.cubic().fun, x)
+    assert found.kind == "neither" and f"near a {kind}" in repr(found)
+    tol = float(repr(found).rpartition("tol=")[2])
+    assert calculus.classify_point(problems.cubic().fun, x, tol=tol).kind == kind
+
+
+def test_a_point_is_called_near_only_if_it_is():
+    stationary = np.roots([3, -20, -2])
+    for x in np.linspace(-1, 8, 181):
+        if "near" in repr(calculus.classify_point(problems.cubic().fun, x)):
+            assert abs(x - stationary).min() <= 0.011 * max(abs(x), 1)

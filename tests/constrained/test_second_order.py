@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from optlib import problems
 from optlib.constrained import Constraints, active_set, second_order_test, sensitivity
 
 SPHERE = {"h": lambda x: x @ x - 1}
@@ -124,3 +125,15 @@ def test_sensitivities_equal_the_differences_of_solutions():
 def test_sensitivity_names_the_hypothesis_that_fails(fun, con, words):
     with pytest.raises(ValueError, match=words):
         sensitivity(fun, [0, 0], con)
+
+
+def test_a_rounded_answer_is_told_that_it_is_near_a_minimizer_and_no_other_is():
+    p, rounded = problems.ellipsoid_projection(), [0.6818, 0.5173]
+    found = second_order_test(p.fun, rounded, p.constraints)
+    assert found.kind == "not a minimizer" and "near a minimizer" in found.reason
+    tol = float(found.reason.rpartition("tol=")[2])
+    assert second_order_test(p.fun, rounded, p.constraints, tol=tol).kind == "minimizer"
+    for t in np.linspace(0, 2 * np.pi, 120):
+        x = np.array([np.cos(t), np.sin(t) / np.sqrt(2)])
+        if "near" in second_order_test(p.fun, x, p.constraints).reason:
+            assert np.linalg.norm(x - rounded) < 0.05

@@ -3,7 +3,6 @@
 import ast
 from functools import cache
 from itertools import islice
-from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,8 @@ class Listing(NamedTuple):
 
     @property
     def functions(self):
-        return [n for n in ast.parse(self.text).body if isinstance(n, ast.FunctionDef)]
+        kinds = ast.FunctionDef | ast.ClassDef
+        return [node for node in ast.parse(self.text).body if isinstance(node, kinds)]
 
 
 @cache
@@ -39,15 +39,6 @@ def listings():
                 elif code.startswith("plot.listing("):
                     found.append(Listing(path.stem, repr(eval(code, names)), prose))
     return found
-
-
-def paste(chapter):
-    """A fresh namespace, after each listing of the chapter has been pasted into it."""
-    names = {}
-    for listing in listings():
-        if listing.chapter == chapter:
-            exec(listing.text, names)
-    return SimpleNamespace(**names)
 
 
 def first(steps, count):

@@ -5,11 +5,14 @@ import pytest
 from numpy.testing import assert_allclose
 
 from optlib import constrained, convex, fitting, problems, programs, unconstrained
+from optlib.algorithms.conjugate_gradients import linear_cg
+from optlib.algorithms.interior_point import primal_dual_system
+from optlib.algorithms.quasi_newton import two_loops
 from optlib.constrained import Constraints
-from optlib.linalg._conjugate_gradient import linear_cg_in_place, linear_cg_steps
-from optlib.programs._interior_point import newton_system, sparing_newton_system
+from optlib.linalg._conjugate_gradient import linear_cg_in_place
+from optlib.programs._interior_point import sparing_newton_system
 from optlib.programs._program import quadratic_program
-from optlib.unconstrained._lbfgs import two_loops, two_loops_in_place
+from optlib.unconstrained._lbfgs import two_loops_in_place
 from optlib.unconstrained._quasi_newton import bfgs_in_place
 from tests.listings.pasting import first
 
@@ -41,8 +44,10 @@ def test_the_updates_in_place_are_the_plain_ones(seed):
 @pytest.mark.parametrize("restart", [2, np.inf])
 def test_conjugate_gradients_in_place_take_the_plain_steps(seed, restart):
     Q, b, _, _ = data(seed)
-    plain = first(linear_cg_steps(Q.dot, b, 0 * b, restart), 5)
-    assert_allclose(first(linear_cg_in_place(Q.dot, b, 0 * b, restart), 5), plain)
+    plain = first(linear_cg(Q.dot, b, 0 * b, restart=restart), 5)
+    assert_allclose(
+        first(linear_cg_in_place(Q.dot, b, 0 * b, restart=restart), 5), plain
+    )
 
 
 def test_the_sparing_newton_system_is_the_plain_one(seed):
@@ -50,7 +55,7 @@ def test_the_sparing_newton_system_is_the_plain_one(seed):
     program = quadratic_program(P, q, G, h, None, None, -1, 1)
     rng = np.random.default_rng(seed)
     x, (s, mu, t) = rng.normal(size=4), rng.uniform(0.01, 3, (3, 16))
-    plain = newton_system(*program.dense()[:4], x, s, mu)(t)
+    plain = primal_dual_system(*program.dense()[:4], x, s, mu)(t)
     sparing = sparing_newton_system(program, x, s, mu)(t)
     assert_allclose(np.concatenate(plain), np.concatenate(sparing), atol=1e-9)
 
