@@ -175,9 +175,10 @@ def run(
         if not np.isfinite(point.x).all():
             break
         path.append(point)
-        if residual is not None:
-            r = residual(point.x) if callable(residual) else point.notes[residual]
-            point.optimality = float(np.linalg.norm(r))
-            if point.optimality <= tol:
-                break
+        if callable(residual):
+            point.optimality = float(np.linalg.norm(residual(point.x)))
+        elif residual and point.notes:  # The start may have no notes.
+            point.optimality = float(np.linalg.norm(point.notes[residual]))
+        if point.optimality <= tol:
+            break
     return path

@@ -25,7 +25,7 @@ def curvature(H: Matrix, d: Vector, *, error: Matrix | None = None) -> float:
 def is_minimizer(
     g: Vector, H: Matrix, inward: Any = 0, *, error: Matrix | None = None
 ) -> tuple[str, Vector | None]:
-    """The answer "yes", "no" or "undecided". With "no" comes a descent direction."""
+    """Answer "yes", "undecided", or "no" with a direction along which f falls."""
     axes = np.eye(len(g))
     downhill = [d for d in feasible_moves(axes, inward) if g @ d < 0]
     if downhill:  # 1. The first-order condition fails.
@@ -33,11 +33,11 @@ def is_minimizer(
     free = axes[g == 0]  # 2. Keep the variables that have no slope.
     eigenvectors = np.linalg.eigh(free @ H @ free.T)[1].T @ free
     if all(curvature(H, v, error=error) > 0 for v in eigenvectors):
-        return "yes", None
+        return "yes", None  # The sufficient condition holds.
     for d in feasible_moves(np.vstack([eigenvectors, free]), inward):
         if curvature(H, d, error=error) < 0:  # 3. The second-order condition fails.
             return "no", d
-    return "undecided", None  # 4. Neither holds.
+    return "undecided", None  # 4. The tests cannot tell.
 
 
 def classify(

@@ -59,7 +59,7 @@ def ellipsoid_method(
             s, value, deep = f.gradient(x), f(x), deep_f
             U, L = min(U, value), max(L, value - math.hypot(*s @ F))
             excess = value - U
-        yield Iterate(x, lower=L, gap=U - L, factor=F)  # 3. The caller tests the gap.
+        yield Iterate(x, lower=L, upper=U, gap=U - L, factor=F)  # 3. Test the gap.
         if excess >= (width := math.hypot(*s @ F)):
             return  # The cut leaves nothing, or nothing better.
         x, F = cut_ellipsoid(x, F, s, excess / width if deep else 0.0)  # 4. Update.

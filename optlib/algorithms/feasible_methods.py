@@ -99,9 +99,9 @@ def feasible_directions(
     margin: float = 0.5,
     boundary: Function = Boundary,
     direction: Function = best_direction,
-) -> Iterator[Vector]:
+) -> Iterator[Iterate]:
     """Zoutendijk's method: search along the direction that a linear program finds."""
-    yield x
+    yield Iterate(x)
     while 0 < (length := math.hypot(*f.gradient(x))) < np.inf:
         here, g, epsilon = boundary(f, con, x), f.gradient(x) / length, margin
         A, theta = here.normals[~here.is_inequality], push * here.is_inequality
@@ -113,7 +113,7 @@ def feasible_directions(
                 break
             epsilon /= 2  # 3. Look less far.
         x = here.search(d)  # 4. Search.
-        yield x
+        yield Iterate(x, error=max(epsilon, -sigma))
 
 
 def projected_gradient(here: Boundary, g: Vector, ratio: float) -> tuple[Vector, ...]:

@@ -72,7 +72,7 @@ def predictor_corrector(
     """Mehrotra's method. `system` is partial(primal_dual_system, P, q, G, h)."""
     while True:
         tau = s @ mu / max(s.size, 1)
-        yield Iterate(x, tau=tau, mu=mu)
+        yield Iterate(x, tau=tau, s=s, mu=mu)
         try:
             solve = system(x, s, mu)
         except np.linalg.LinAlgError:

@@ -21,7 +21,7 @@ def exact(phi: Restriction, a: float = 1.0, *, limit: float = np.inf) -> float:
             low = a
         else:
             high = a
-        a = min(2 * a, (low + high) / 2, limit)
+        a = min(2 * a, (low + high) / 2, limit)  # Double, or bisect.
         if not low < a < high:
             break
     return low

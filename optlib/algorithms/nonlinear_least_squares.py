@@ -86,8 +86,8 @@ def levenberg_marquardt(
     yield Iterate(x)
     while radius > least and np.isfinite(r(x) @ J(x)).all():
         r_k, J_k = r(x), J(x)
-        D = np.maximum(D, np.linalg.norm(J_k, axis=0))
-        delta = least_damping(J_k, r_k, D, radius)  # 1. The step.
+        D = np.maximum(D, np.linalg.norm(J_k, axis=0))  # 1. D, δ and the step.
+        delta = least_damping(J_k, r_k, D, radius)
         p = damped_step(J_k, r_k, D, delta)
         length = float(np.linalg.norm(D * p))
         ratio = decrease(r_k, r(x + p)) / decrease(r_k, r_k + J_k @ p)  # 2. Compare.

@@ -1,6 +1,6 @@
 """Minimization in one variable, by sections and by fitted polynomials (Chapter 8).
 
-The fits have no safeguard. They are fast near a minimizer, and may wander from afar.
+The fits hold no bracket. They are fast near a minimizer, and may wander from afar.
 """
 
 from collections.abc import Iterator, Sequence

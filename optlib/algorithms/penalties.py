@@ -1,7 +1,7 @@
 """Constraints traded for a sequence of problems without them (Chapter 20).
 
-The weight c is a number, or an array with a weight for each constraint. Each iterate
-notes its `weight`, its `multipliers`, and the `error` that the stopping test reads.
+The weight c is a number, or an array with a weight for each constraint. Each later
+iterate notes its `weight`, its `multipliers`, and the stopping test's `error`.
 """
 
 from collections.abc import Iterator
@@ -44,7 +44,7 @@ def penalty_method(
     power: float = 2.0,
 ) -> Iterator[Iterate]:
     """Minimize f + cP for ever larger weights c, and pass over those too small."""
-    yield Iterate(x, error=np.inf)
+    yield Iterate(x)
     for _ in range(200):
         found = quasi_newton.local_minimizer(penalized(f, con, c, power=power), x)
         if found is not None:
@@ -77,12 +77,13 @@ def barrier_method(
     def gradient(x: Vector) -> Vector:
         return f.gradient(x) + barrier_terms(con.g(x), kind)[1] / c @ con.g.jacobian(x)
 
-    yield Iterate(x, error=np.inf)
+    yield Iterate(x)
     total = basics.Smooth(value, gradient)
     while (found := quasi_newton.local_minimizer(total, x)) is not None:  # 1. Minimize.
         x, g = found, con.g(found)
         mu = barrier_terms(g, kind)[1] / c  # 2. The multipliers, and the test.
-        yield Iterate(x, weight=c, multipliers=mu, error=max(abs(mu * g)))
+        error = max(abs(np.append(mu * g, con.h(x))))  # No barrier can mend h.
+        yield Iterate(x, weight=c, multipliers=mu, error=error)
         c = growth * c
 
 
@@ -97,12 +98,14 @@ def multiplier_method(
     always: bool = False,
 ) -> Iterator[Iterate]:
     """Correct y = (λ, μ) after each minimization. Raise c as needed, or `always`."""
-    yield Iterate(x, error=np.inf)
+    yield Iterate(x)
     last_change = np.inf
     for _ in range(1000):
         augmented = penalized(f, con, c, shift=y / c)
         found = quasi_newton.local_minimizer(augmented, x)  # 1. Minimize.
         if found is None:
+            if growth == 1:
+                return
             c = growth * c
             continue
         x, y_old = found, y

@@ -12,7 +12,8 @@ from .basics import Function, Iterate, Matrix, Vector
 def ellipsoid_axes(P: Matrix) -> tuple[Matrix, Vector]:
     """The axes of the ellipsoid xᵀPx ≤ 1, as columns, and its semi-axes σ."""
     values, axes = np.linalg.eigh(P)
-    return axes, 1 / np.sqrt(values)
+    with np.errstate(divide="ignore"):  # A singular P has infinite semi-axes.
+        return axes, 1 / np.sqrt(np.where(values > 0, values, 0.0))
 
 
 def nearest_point(
@@ -26,6 +27,8 @@ def nearest_point(
         yield Iterate(center + axes @ x if mu > 0 else z, mu=mu)
         s = x / sigma
         length = np.linalg.norm(s)
+        if mu == 0 and length <= 1:
+            return  # z is inside.
         step = (length - 1) / np.sum((s / length) ** 2 / (sigma**2 + mu))
         mu = np.fmax(mu + step, mu_min)  # 4. Newton's step, kept above μ_min.
 

@@ -62,7 +62,7 @@ def enumerate_active_sets(
 def qp_solution(
     P: Matrix, q: Vector, G: Matrix, h: Vector, *, A: Any = (), b: Any = ()
 ) -> tuple[Vector, Vector] | None:
-    """x and (λ, μ) of the first candidate that meets the Kuhn–Tucker conditions.
+    """x and (λ, μ) of the first candidate that meets the KKT conditions.
 
     Other methods call this for their steps. It suits a dozen inequalities or so.
     """
@@ -78,7 +78,10 @@ def qp_solution(
 def active_set_method(
     P: Matrix, q: Vector, G: Matrix, h: Vector, x: Vector, *, A: Any = ()
 ) -> Iterator[Iterate]:
-    """From a feasible x, add each constraint that blocks and drop each that pulls."""
+    """From a feasible x, add each constraint that blocks and drop each that pulls.
+
+    The note `mu` holds the multipliers of the last working set, before it changed.
+    """
     A = np.reshape(A, (-1, len(q)))
     W, mu = np.zeros(len(h), dtype=bool), np.zeros(len(h))
     while True:

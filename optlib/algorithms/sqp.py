@@ -56,12 +56,13 @@ def sqp_method(
 
     yield Iterate(x)
     while True:
-        g, G, A = f.gradient(x), con.g.jacobian(x), con.h.jacobian(x)
-        if not (found := subproblem(B, g, G, -con.g(x), A=A, b=-con.h(x))):
+        grad, G, A = f.gradient(x), con.g.jacobian(x), con.h.jacobian(x)
+        found = subproblem(B, grad, G, -con.g(x), A=A, b=-con.h(x))  # 1. The program.
+        if found is None:
             return  # The linearized constraints contradict each other.
-        d, y = found  # 1. The solution of the quadratic program.
+        d, y = found
         w = np.maximum(w, 1.5 * abs(y))  # 2. Outweigh the multipliers.
-        slope = g @ d + f(x) - merit(x)
+        slope = grad @ d + f(x) - merit(x)
         for a in 0.5 ** np.arange(100):  # 3. Backtrack on the merit function.
             if merit(x + a * d) <= merit(x) + c1 * a * slope:
                 break
@@ -69,5 +70,5 @@ def sqp_method(
             return  # No step lowers the merit function.
         x = x + a * d
         yield Iterate(x, step=a, direction=d, multipliers=y)
-        q = f.gradient(x) - g + y @ (con.jacobian(x) - np.vstack([A, G]))
+        q = f.gradient(x) - grad + y @ (con.jacobian(x) - np.vstack([A, G]))
         B = damped_bfgs_update(B, a * d, q)  # 4. Learn ∇²L.

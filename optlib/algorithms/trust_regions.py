@@ -42,8 +42,8 @@ def dogleg_step(H: Matrix, g: Vector, radius: float) -> Vector:
 def exact_step(H: Matrix, g: Vector, radius: float) -> Vector:
     """The global minimizer of the model within the region, for any symmetric H."""
     values, V = np.linalg.eigh(H)
-    c, gaps = V.T @ g, values - min(values[0], 0)  # 1. Lift H until it is semidefinite.
-    more = max(0, np.max(abs(c) / radius - gaps))  # No less would bring p inside.
+    c, gaps = V.T @ g, values - min(values[0], 0)  # Each λᵢ + μ is gaps + more.
+    more = max(0, np.max(abs(c) / radius - gaps))  # 1. No smaller μ brings p inside.
     for _ in range(100):
         lifted = np.where(c == 0, 1, gaps + more)
         z = -c / lifted  # 2. The step, in the axes of H.

@@ -143,7 +143,7 @@ class Classification:
 
     def __repr__(self) -> str:
         d = self.descent
-        way = "" if d is None else f"\ndescent direction: {brief(d)}"
+        way = "" if d is None else f"\nf falls along {brief(d)}"
         return f"{self.kind}: {_REASONS[self.kind]}{way}{self._hint}"
 
 

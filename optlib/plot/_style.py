@@ -1,5 +1,6 @@
 """One look for every figure, and one color for each method."""
 
+import re
 from types import MappingProxyType
 from typing import Any
 
@@ -93,6 +94,7 @@ def color(method: Any) -> str:
     True
     """
     name = getattr(method, "method", getattr(method, "__name__", method))
-    name = name.lower().replace("l-bfgs", "lbfgs").replace("-", "_").replace(" ", "_")
+    name = name.lower().replace("l-bfgs", "lbfgs")
+    name = re.sub("[-– ]", "_", name)
     found = (hue for word, hue in _METHOD_COLORS.items() if word in name)
     return COLORS[next(found, "black")]

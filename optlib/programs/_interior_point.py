@@ -51,7 +51,7 @@ def _unpack(p: Program, z: Vector, mu: Vector) -> tuple[Vector, Vector]:
 
 def _points(p: Program, start: State) -> Points:
     for step in plain.predictor_corrector(partial(sparing_newton_system, p), *start):
-        yield Point(*_unpack(p, step.x, step.notes.pop("mu")), step.notes)
+        yield Point(*_unpack(p, step.x, step.notes["mu"]), {"tau": step.notes["tau"]})
 
 
 def starts(p: Program) -> Iterator[State]:

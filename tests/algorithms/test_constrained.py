@@ -45,7 +45,7 @@ def problem(seed, equality=False):
 def test_sqp_and_the_penalties_find_the_minimizer_and_its_multipliers(seed, equality):
     f, con, best = problem(seed, equality)
     ends = [
-        run(sqp.sqp_method(f, con, START))[-1],
+        run(sqp.sqp_method(f, con, START), "direction")[-1],
         run(penalties.penalty_method(f, con, START), "error")[-1],
         run(penalties.multiplier_method(f, con, START), "error", tol=1e-8)[-1],
     ]
@@ -106,6 +106,14 @@ def test_a_weight_too_small_for_a_minimizer_is_passed_over(method):
     path = run(method(f, FeasibleSet(h=lambda x: x[0] - 1), np.ones(2)), "error")
     assert path[1].notes["weight"] == 10
     assert_allclose(path[-1].x, 1, atol=1e-5)
+
+
+def test_a_method_that_cannot_meet_an_equality_does_not_seem_to():
+    con = FeasibleSet(h=lambda x: x[0] - 1, g=lambda x: x[1] - 2)
+    saddle, x = bowl(np.diag([-4.0, 1.0]), np.zeros(2)), np.ones(2)
+    assert len(run(penalties.multiplier_method(saddle, con, x, growth=1))) == 1
+    steps = penalties.barrier_method(bowl(np.eye(2), np.zeros(2)), con, x)
+    assert run(steps, "error", maxiter=9)[-1].optimality == pytest.approx(1)
 
 
 @seeds

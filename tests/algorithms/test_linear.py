@@ -75,6 +75,16 @@ def test_the_nearest_point_and_the_fit_within_a_half_space(seed):
     assert_allclose(projections.projected_fit(A, b, onto_half_space), best)
 
 
+def test_the_nearest_point_of_a_slab_and_of_a_point_inside(seed):
+    a = qp_data(seed)[1]
+    slab = projections.ellipsoid_axes(np.outer(a, a))  # |aᵀx| ≤ 1.
+    last = run(projections.nearest_point(*slab, 3 * a), maxiter=30)[-1]
+    assert_allclose(last.x, a / (a @ a), atol=1e-9)
+    assert [point.x.any() for point in projections.nearest_point(*slab, 0 * a)] == [
+        False
+    ]
+
+
 def test_an_lp_between_bounds_has_scipys_value_or_none(seed):
     rng = np.random.default_rng(seed)
     for _ in range(20):

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from optlib import solve_qp
-from optlib.constrained import Constraints, lagrange_newton
+from optlib.algorithms.basics import FeasibleSet, Smooth, run
+from optlib.algorithms.sqp import lagrange_newton
 from tests.homework.marking import accepts, rejects
 
 
@@ -70,13 +71,13 @@ def test_mistakes_in_elastic_step(old, new, says):
 def test_hw_sqp_multiplier():
     """λ enters the step only through W, whose curvature along the surface is 1 − 2λ.
     The new λ is right to the order of the step, so only the first step suffers."""
-    surface = Constraints(h=lambda x: 2 * x @ np.roll(x, 1) - 6)
+    surface = FeasibleSet(h=lambda x: 2 * x @ np.roll(x, 1) - 6)
     for start in (0.25, 0, 0.4):
         for eps in (1e-2, 1e-3):
-            x0 = [1 + eps, 1 - eps, 1]
-            run = lagrange_newton(lambda x: -x.prod(), x0, surface, multipliers=start)
-            errors = np.linalg.norm(run.history.x - 1, axis=1)
+            x0, f = np.array([1 + eps, 1 - eps, 1]), Smooth(lambda x: -x.prod())
+            path = run(lagrange_newton(f, surface, x0, np.array([start])), maxiter=2)
+            errors = [np.linalg.norm(point.x - 1) for point in path]
             predicted = abs(1 - 0.5 / (1 - 2 * start))
             assert abs(errors[1] / errors[0] - predicted) < 2 * eps
-            assert abs(run.history["multipliers"][1, 0] - 0.25) < eps**2
+            assert abs(path[1].notes["multipliers"][0] - 0.25) < eps**2
             assert errors[2] < 2 * errors[1] ** 2 + 1e-9

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from optlib import plot, roots
 from optlib.plot._cells import CHANGED
 from tools.browser import PATIENCE
-from tools.notebooks import ROOT
+from tools.notebooks import ROOT, read
 
 pytestmark = pytest.mark.slow
 
@@ -157,8 +157,10 @@ def test_a_listing_can_be_copied_changed_and_run(lab):
 def test_an_edit_gives_a_quiet_line_and_the_run_goes_on(lab):
     notes = lab.locator(".jp-OutputArea-output").filter(has_text=CHANGED)
     assert notes.count() == 0
-    editor = lab.locator(".cm-content").filter(has_text="result = roots.newton(")
-    editor.fill("result = roots.newton(lambda x: x**2 - 20, 0.1)")
+    editor = lab.locator(".cm-content").filter(has_text="newton_path = run(")
+    cells = read(ROOT / CHAPTER).cells
+    (source,) = (cell.source for cell in cells if "newton_path = run(" in cell.source)
+    editor.fill(source.replace("np.array([1.0])", "np.array([0.1])"))
     run_all(lab)
     expect(notes).to_have_count(2)
     assert lab.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
