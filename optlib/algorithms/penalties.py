@@ -22,7 +22,7 @@ def violations(con: FeasibleSet, x: Vector, shift: Any = 0.0) -> Vector:
 def penalized(
     f: Smooth, con: FeasibleSet, c: Any, *, power: float = 2.0, shift: Any = 0.0
 ) -> Smooth:
-    """The function f + Σ cᵢ |vᵢ|ʳ / r of the violations v, for a power r > 1."""
+    """f + Σ cᵢ vᵢʳ / r, where vᵢ is the size of violation i and the power r > 1."""
 
     def value(x: Vector) -> float:
         return f(x) + np.sum(c * abs(violations(con, x, shift)) ** power) / power

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from optlib.programs import textbook_simplex
+from optlib.algorithms.basics import run
+from optlib.algorithms.simplex import simplex_method
 from tests.homework.marking import accepts, rejects
 
 
@@ -96,7 +97,7 @@ def test_hw_linear_programming_cube():
         A = np.eye(n) + np.tril(2.0 ** (i[:, None] - i + 1), -1)
         before, after = (
             [
-                textbook_simplex(c * u, A * u, b, rule=r).nit
+                len(run(simplex_method(c * u, A * u, b, rule=r))) - 1
                 for r in ("dantzig", "bland")
             ]
             for u in (1, b)
