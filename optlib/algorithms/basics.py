@@ -101,12 +101,13 @@ class FeasibleSet:
     def __init__(
         self,
         *,
-        h: Function = lambda x: [],
+        h: Function | None = None,
         h_jac: Function | None = None,
-        g: Function = lambda x: [],
+        g: Function | None = None,
         g_jac: Function | None = None,
     ) -> None:
-        self.h, self.g = SmoothMap(h, h_jac), SmoothMap(g, g_jac)
+        self.h = SmoothMap(h or (lambda x: []), h_jac)
+        self.g = SmoothMap(g or (lambda x: []), g_jac)
 
     def values(self, x: Vector) -> Vector:
         """h(x), followed by g(x). The multipliers y = (λ, μ) have the same order."""
