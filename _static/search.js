@@ -6,7 +6,7 @@ document.addEventListener("DOMContentLoaded", () => {
   const htmlToText = Search.htmlToText;
   Search.htmlToText = (html, anchor) => {
     const page = new DOMParser().parseFromString(html, "text/html");
-    const unread = "details.hide, .cell_input, .optlib-listing, .optlib-slider, .onlyprint, .bd-header-article";
+    const unread = "details.hide, .cell_input, .highlight-python, .optlib-listing, .optlib-slider, .onlyprint, .bd-header-article";
     page.querySelectorAll(unread).forEach((part) => part.remove());
     for (const formula of page.querySelectorAll(".math")) {
       // A formula that reads as plain text stays, such as f(x) or n = 2.

@@ -25,11 +25,12 @@ from tools.figures import number_figures
 from tools.fingerprint import fingerprint
 from tools.notebooks import is_notebook, notebooks
 from tools.plain_markdown import Page
-from tools.released import ADDRESSES, recorded
 from tools.repository import repository_url, site_url
 from tools.whole_book import look_for_pdf, offer_pdf
 
 LINKED: set[str] = set()
+# Files that no page links to, but whose pages have released addresses.
+SOLVER_SOURCES = Path(__file__).with_name("solver_sources.txt")
 
 
 def configure(app: Sphinx, config: Config) -> None:
@@ -135,12 +136,8 @@ def note_sources(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> 
 
 
 def source_pages(app: Sphinx) -> Iterator[tuple[str, dict[str, str], str]]:
-    """A page for each of those files, and for each that a release had a page for.
-
-    Every line has an anchor.
-    """
-    released = [a for a in recorded(ADDRESSES) if a.endswith(".py.html")]
-    for name in sorted(LINKED | {a.removesuffix(".html") for a in released}):
+    """A page for each of those files, with an anchor on every line."""
+    for name in sorted({*LINKED, *SOLVER_SOURCES.read_text(encoding="utf-8").split()}):
         text = Path(app.srcdir, name).read_text(encoding="utf-8")
         code = highlight(text, PythonLexer(), HtmlFormatter(linespans="L"))
         body = f'<h1>{name}</h1><div class="optlib-source">{code}</div>'

@@ -66,10 +66,10 @@ def build(project):
 
 def break_newton(project):
     """Make Newton's steps a little short. It still converges, by other iterates."""
-    path = project / "optlib" / "roots" / "_newton.py"
+    path = project / "optlib" / "algorithms" / "equations.py"
     source = path.read_text(encoding="utf-8")
-    assert source.count("x = x + ") == 1
-    path.write_text(source.replace("x = x + ", "x = x + 0.99 * "), encoding="utf-8")
+    assert source.count("x = x + a") == 1
+    path.write_text(source.replace("x = x + a", "x = x + 0.99 * a"), encoding="utf-8")
 
 
 def test_a_broken_algorithm_fails_its_chapter_in_nbval_and_in_the_build(project):

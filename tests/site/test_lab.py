@@ -94,7 +94,7 @@ def _server_info(runtime):
 
 def test_the_chapter_runs_without_errors(lab):
     assert lab.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
-    expect(lab.locator(".optlib-table").nth(1)).to_contain_text("4.47213595499958")
+    expect(lab.locator(".optlib-table").first).to_contain_text("4.47213595499958")
     assert lab.locator(".optlib-picture img").count() >= 3
 
 

@@ -79,7 +79,7 @@ def test_the_solutions_are_at_the_back_where_their_exercises_say(texts):
 
 def test_it_has_listings_figures_and_typeset_mathematics(printed, texts):
     text = "".join(texts)
-    assert "defsteepest_descent_steps" in text and "Figure10.2" in text
+    assert "defsteepest_descent(" in text and "Figure10.2" in text
     assert "\\frac" not in text and "Showthecode" not in text and "Dragthe" not in text
     assert sum(len(page.images) for page in printed.pages) >= 11
     assert text.count("∇") > 10
