@@ -10,9 +10,10 @@ from optlib.plot._prose import find, plain
 from tools.notebooks import read
 
 DECIMAL = re.compile(r"(?<![\d.])\d+\.\d+(?!\.?\d)")
-# Exercises and boxes set their own data. The rest are not quantities.
+# Exercises and boxes set their own data, and tests/examples checks the examples.
+# The rest are not quantities.
 NOT_COMPUTED = re.compile(
-    r"^(`{3,})\{(?:exercise|prf:algorithm)\}.*?^\1$"
+    r"^(`{3,})\{(?:exercise|prf:algorithm|prf:example)\}.*?^\1$"
     r"|§[\d.–]+|Python [\d.]+ to [\d.]+",
     re.M | re.S,
 )

@@ -48,6 +48,19 @@ def run_edited(source, names, rng):
     return False
 
 
+def run_shortened(source, names, option, value):
+    """Give the option to each call of `run`, and to each call that has it already."""
+    tree = ast.parse(source)
+    for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
+        others = [keyword for keyword in call.keywords if keyword.arg != option]
+        if others != call.keywords or ast.unparse(call.func) == "run":
+            call.keywords = [*others, ast.keyword(option, ast.Constant(value))]
+    try:
+        exec(compile(ast.fix_missing_locations(tree), "edited", "exec"), names)
+    except (ValueError, LookupError, StopIteration):
+        exec(source, names)  # The reader sees an error in their own cell, and undoes.
+
+
 @pytest.fixture
 def reader(monkeypatch):
     monkeypatch.setenv("OPTLIB_NOTEBOOK", "live")
@@ -65,6 +78,17 @@ def test_a_changed_number_in_each_open_cell_stops_nothing(path, reader):
         else:
             edits += run_edited(cell.source, names, rng)
     assert edits >= 2 or path not in chapters()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("edit", [("tol", 1e-3), ("maxiter", 1)], ids=lambda e: e[0])
+def test_shorter_runs_in_the_open_cells_stop_no_folded_cell(path, reader, edit):
+    names = {}
+    for cell in code_cells(path):
+        if cell.metadata.get("tags"):
+            exec(cell.source, names)
+        else:
+            run_shortened(cell.source, names, *edit)
 
 
 def test_every_assertion_is_in_a_block_that_spares_the_reader(path):
