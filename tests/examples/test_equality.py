@@ -21,9 +21,9 @@ def test_null_space():
 
     with example("eg-null-space") as says:
         says("f = x_1^2 + 16x_2 subject to 3x_1 + 4x_2 = 25")
-        says("x_0 = (10, 5)")
+        says("x_0 = (13, 9)")
         f = Smooth(lambda x: x[0] ** 2 + 16 * x[1], lambda x: [2 * x[0], 16])
-        A, b, x0 = np.array([[3.0, 4]]), np.array([25.0]), np.array([10.0, 5])
+        A, b, x0 = np.array([[3.0, 4]]), np.array([25.0]), np.array([13.0, 9])
         p, Z = least_norm(A, b), basis(A)[:, 0]
         steps = null_space_method(f, x0, A, b, method=method, basis=basis)
         first, last = (point.x for point in run(steps, lambda x: Z @ f.gradient(x)))
@@ -31,7 +31,7 @@ def test_null_space():
         assert np.allclose(p + Z * start, first)
         says(r"Here \|A\|^2 =", A @ A.T, p)
         says("Z =", Z)
-        says(r"\theta = Z^\top", x0 - p, start, first)
+        says("x_0 - p =", x0 - p, start, first)
         says("x_1 =", p[0], Z[0], p[1], Z[1])
         zero = np.zeros(1)
         says(r"F(\theta) =", F(zero), F.gradient(zero), F.hessian(zero) / 2)
