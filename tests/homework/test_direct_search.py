@@ -69,18 +69,21 @@ def test_mistakes_in_compass_search(old, new, says):
 
 def test_hw_direct_search_cycle():
     """A search gives sign(s)(1 + |s|/2), for the sum s of the other two. The iterates
-    circle six corners of a cube, where ‖∇f‖ = 2. The angle condition fails."""
+    circle six corners of a cube, where ‖∇f‖ = 2. Every hypothesis of the theorem holds,
+    and so does its conclusion: it is the angle condition that fails."""
 
     def f(x):
-        return (x @ x - x.sum() ** 2) / 2 + np.sum(np.maximum(abs(x) - 1, 0) ** 2)
+        beyond = np.maximum(abs(x) - [[1], [2]], 0)
+        return (x @ x - x.sum() ** 2) / 2 + np.sum(beyond**2)
 
     def jac(x):
-        return x - x.sum() + 2 * (x - np.clip(x, -1, 1))
+        return x - x.sum() + 2 * (2 * x - np.clip(x, -1, 1) - np.clip(x, -2, 2))
 
     run = unconstrained.coordinate_descent(f, [-2, 1.5, -1.25], jac=jac, maxiter=18)
     X = run.history.x
     for k in range(18):
         s = X[k].sum() - X[k, k % 3]
+        assert 0 < abs(s) <= 2
         assert X[k + 1, k % 3] == pytest.approx(np.sign(s) * (1 + abs(s) / 2), abs=1e-9)
     assert len({tuple(x) for x in np.sign(X)}) == 6
     assert np.all(np.diff(run.history.fun) < 0)
@@ -88,3 +91,11 @@ def test_hw_direct_search_cycle():
     G = np.array([jac(x) for x in X])
     assert np.allclose(np.linalg.norm(G[-6:], axis=1), 2, atol=1e-3)
     assert abs(G[17, 17 % 3]) < 1e-3
+    moves = np.diff(X, axis=0)
+    before, after = np.sum(G[:-1] * moves, axis=1), np.sum(G[1:] * moves, axis=1)
+    assert np.all(np.diff(run.history.fun) <= 0.1 * before)
+    assert np.all(abs(after) <= 0.1 * abs(before))
+    # f is at least Σ t(xᵢ), where t(x) = f(x, x, x)/3 is least at |x| = 3.
+    points = np.random.default_rng(0).normal(size=(500, 3)) * [[[3]], [[100]]]
+    assert min(map(f, np.vstack(points))) > f(np.full(3, 3.0)) == -12
+    assert min(f(np.full(3, t)) for t in np.linspace(-100, 100, 201)) == -12
