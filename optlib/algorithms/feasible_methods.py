@@ -184,7 +184,7 @@ def active_set_strategy(
 
 
 def projected_search(f: Smooth, x: Vector, d: Vector, lower: Any, upper: Any) -> Vector:
-    """The first of the points P(x + d), P(x + d/2), … that lowers f enough."""
+    """The first of clip(x + d), clip(x + d/2), … that lowers f enough."""
     for a in 0.5 ** np.arange(100):
         z = np.clip(x + a * d, lower, upper)
         if f(z) <= f(x) + 1e-4 * min(f.gradient(x) @ (z - x), 0):

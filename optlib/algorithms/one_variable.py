@@ -78,5 +78,8 @@ def cubic_fit(f: Function, df: Function, old: float, x: float) -> Iterator[float
         if not u**2 > df(old) * df(x):
             return  # The cubic has no local minimum.
         v = np.sign(x - old) * np.sqrt(u**2 - df(old) * df(x))
-        old, x = x, x - (x - old) * (df(x) + v - u) / (df(x) - df(old) + 2 * v)
+        denominator = df(x) - df(old) + 2 * v
+        if denominator == 0:
+            return  # As on a parabola that opens downward.
+        old, x = x, x - (x - old) * (df(x) + v - u) / denominator
         yield x

@@ -20,6 +20,7 @@ from optlib.algorithms import (
     quasi_newton,
 )
 from optlib.algorithms.basics import Smooth, run
+from optlib.algorithms.one_variable import cubic_fit
 from tests.algorithms.cases import BETAS, METHODS, SEARCHES, bowl, points, qp_data
 
 seeds = pytest.mark.parametrize("seed", range(5))
@@ -221,3 +222,8 @@ def test_what_the_conditions_decide_holds_for_the_values_nearby():
         if answer == "no":
             assert (d * inward >= 0).all() and g @ d + 1e-3 * d @ H @ d < 0
     assert kinds == {"minimizer", "maximizer", "saddle", "neither", "undecided"}
+
+
+def test_the_cubic_fit_stops_on_a_concave_parabola():
+    fits = cubic_fit(lambda x: -x * x, lambda x: -2 * x, 1.0, 2.0)
+    assert list(fits) == [1, 2]

@@ -12,7 +12,7 @@ TEXT = r"""
 Take $f(x) = 3x_1^2$, and follow steps 1 and 2.
 
 1. $g_0 = (6, -\tfrac12)$, so $g_0^\top d < 0$.
-2. $x_{10} = 1 - \frac{2}{3} = 0.33$.
+2. $x_{10} = -1 + \frac{4}{3} = 0.33$.
 """
 
 
@@ -32,7 +32,7 @@ def read_through(text):
     reader = Reader(text)
     reader.says("f(x) = 3x_1^2")
     reader.says("g_0 =", [6, -0.5])
-    reader.says("x_{10} =", 1, -2 / 3, 1 / 3)
+    reader.says("x_{10} =", -1, 4 / 3, 1 / 3)
     reader.reach(len(reader.text))
 
 

@@ -20,7 +20,7 @@ EXAMPLE = re.compile(
 NUMERAL = re.compile(
     r"([_^](?:\{[^{}]*\}|\d)|(?:[<>]|\\[lg]e|\\ne) ?0(?![\d/]|\.\d)"
     r"|\b(?:[Ss]teps?|Chapter) \d+(?:(?:,| and| to) \d(?![\d/]|\.\d))*)"
-    rf"|((?:[-−] ?)?\d+/\d+(?!\.?\d))|{NUMBER}"
+    rf"|((?:[-−+] ?)?\d+/\d+(?!\.?\d))|{NUMBER}"
 )
 
 
