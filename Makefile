@@ -46,7 +46,7 @@ serve: book
 	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 lab: .venv/installed
-	$(BIN)/jupytext-config --settings-file $(LAB_SETTINGS) set-default-viewer
+	$(BIN)/jupytext-config --settings-file $(LAB_SETTINGS) set-default-viewer markdown myst
 	$(BIN)/jupyter lab --ServerApp.root_dir=. book/index.md
 
 clean:

@@ -4,7 +4,7 @@ copyright: "2026"
 
 # The one setting for the book's public home, such as https://github.com/OWNER/NAME.
 # Left empty, it is taken from the git remote `origin`; with neither, the pages have
-# no Binder button. See tools/repository.py.
+# no Binder or Colab button. See tools/repository.py.
 repository:
   url: ""
   branch: main
@@ -14,6 +14,7 @@ html:
   # repository's Pages, or without a repository that of `make serve`.
   baseurl: ""
   favicon: _static/favicon.svg
+  home_page_in_navbar: false
 
 launch_buttons:
   notebook_interface: jupyterlab
@@ -45,7 +46,12 @@ sphinx:
   recursive_update: true
   config:
     include_patterns: ["book/**"]
+    templates_path: [tools/templates]
     language: en
+    # No figure waits for MathJax, and no formula's size depends on which font came first.
+    mathjax_options: {async: async}
+    mathjax3_config:
+      chtml: {matchFontHeight: false, scale: 1.06}
     numfig_format: {figure: "Figure %s"}
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

@@ -60,7 +60,6 @@ parts:
       - file: book/appendix/own-problem
       - file: book/appendix/glossary
       - file: book/appendix/api
-      - file: book/appendix/benchmarks
       - file: book/appendix/concordance
       - file: book/appendix/corrections
       - file: book/appendix/bibliography

@@ -4,6 +4,8 @@
 
 // A press this many canvas pixels beside the grid still counts: about a finger's width.
 const GRID_MARGIN = 80;
+// A press that moves less than this many pixels of the screen is a tap.
+const SLIP = 3;
 
 function drawLines(canvas, lines, pens, steps) {
   const context = canvas.getContext("2d");
@@ -46,46 +48,63 @@ function canvasOf(layers) {
   return canvas;
 }
 
-// `grid()` gives the pixels of the grid's lines, and `move` takes a pair of indices.
-// The function returned puts the ring on a point of the grid.
-function connectPoint(picture, label, grid, move) {
+// `scene()` gives the pixels of the grid's lines and of the legends, and `move` takes a
+// pair of indices. The function returned puts the ring on a point of the grid.
+function connectPoint(picture, label, scene, move) {
   const handle = Object.assign(document.createElement("div"), {
     className: "optlib-handle", tabIndex: 0, role: "slider",
     ariaLabel: `${label}: move it with the four arrow keys`,
   });
-  let current, canvas, finger;
+  const grid = () => scene().grid;
+  // During a drag: where it began, how far from the ring's center, and where the ring is.
+  let current, canvas, finger, press = null, grip, held = null;
 
   const nearest = (lines, pixel) =>
     lines.reduce((best, p, i) => (Math.abs(p - pixel) < Math.abs(lines[best] - pixel) ? i : best), 0);
+  const goTo = (pixels) => move(grid().map((lines, axis) => nearest(lines, pixels[axis])));
+  const onGrid = (pixels) =>
+    grid().map((lines, axis) => Math.min(Math.max(pixels[axis], Math.min(...lines)), Math.max(...lines)));
 
-  function follow(event) {
+  function pixelsOf(event) {
     const box = canvas.getBoundingClientRect(), scale = canvas.width / box.width;
-    const pixels = [(event.clientX - box.left) * scale, (event.clientY - box.top) * scale];
-    move(grid().map((lines, axis) => nearest(lines, pixels[axis])));
+    return [(event.clientX - box.left) * scale, (event.clientY - box.top) * scale];
   }
 
-  // A press in another panel, or far out in the margin, is not meant for the point.
-  function isOnGrid(event) {
-    const box = canvas.getBoundingClientRect(), [xs] = grid();
-    const x = ((event.clientX - box.left) * canvas.width) / box.width;
-    const near = x > Math.min(...xs) - GRID_MARGIN && x < Math.max(...xs) + GRID_MARGIN;
-    return canvas.parentElement.contains(event.target) && near;
+  // A press on a legend, in another panel or far out in the margin is not for the point.
+  function isForPoint(event) {
+    const [x, y] = pixelsOf(event);
+    const near = onGrid([x, y]).every((p, axis) => Math.abs(p - [x, y][axis]) < GRID_MARGIN);
+    const legend = scene().legends.some(([left, top, right, bottom]) => x > left && x < right && y > top && y < bottom);
+    return event.target === handle || (canvas.parentElement.contains(event.target) && near && !legend);
   }
 
   picture.classList.add("optlib-draggable");
   picture.addEventListener("pointerdown", (event) => {
     // A finger beside the ring may be about to scroll, so that waits for the click.
     finger = event.pointerType === "touch" && event.target !== handle;
-    if (finger || event.button || !isOnGrid(event)) return;
+    if (finger || event.button || !isForPoint(event)) return;
     event.preventDefault();
     picture.setPointerCapture(event.pointerId);
     handle.focus({ preventScroll: true, focusVisible: false });
-    if (event.target !== handle) follow(event);
+    press = [event.clientX, event.clientY];
+    grip = pixelsOf(event).map((p, axis) => (event.target === handle ? p - grid()[axis][current[axis]] : 0));
+    if (event.target !== handle) goTo(pixelsOf(event));
   });
+  // The ring follows the pointer smoothly, and the lines start at the grid's nearest point.
   picture.addEventListener("pointermove", (event) => {
-    if (picture.hasPointerCapture(event.pointerId)) follow(event);
+    if (!press || (!held && Math.hypot(event.clientX - press[0], event.clientY - press[1]) < SLIP)) return;
+    held = onGrid(pixelsOf(event).map((p, axis) => p - grip[axis]));
+    goTo(held);
   });
-  picture.addEventListener("click", (event) => finger && isOnGrid(event) && follow(event));
+  picture.addEventListener("pointerup", (event) => {
+    if (press && !held) goTo(pixelsOf(event)); // A tap, which the ring's target caught.
+  });
+  picture.addEventListener("lostpointercapture", ({ target }) => {
+    if (target !== picture) return;
+    press = held = null;
+    move(current);
+  });
+  picture.addEventListener("click", (event) => finger && isForPoint(event) && goTo(pixelsOf(event)));
   handle.addEventListener("keydown", (event) => {
     const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
     if (!step || event.altKey || event.metaKey) return;
@@ -99,7 +118,7 @@ function connectPoint(picture, label, grid, move) {
 
   return (indices, text, canvases) => {
     current = indices;
-    const [x, y] = grid().map((lines, axis) => lines[indices[axis]]);
+    const [x, y] = held ?? grid().map((lines, axis) => lines[indices[axis]]);
     // Of stacked panels, the ring belongs to the one whose window shows it.
     const shows = ([left, top, across, down], { width, height }) =>
       x >= left * width && x <= (left + across) * width && y >= top * height && y <= (top + down) * height;

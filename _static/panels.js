@@ -3,17 +3,22 @@
 "use strict";
 
 const NARROW_SCREEN = matchMedia("screen and (max-width: 576px)");
+// A stack shrinks to this many pixels, so that its slider is in sight too, but its labels
+// keep this share of their size.
+const TALLEST = 520, SMALLEST = 0.72;
 
 function arrangePanels(picture) {
   const pieces = JSON.parse(picture.dataset.pieces);
   const layers = [...picture.querySelectorAll("img, canvas")];
   const [width, height] = ["width", "height"].map((a) => +layers[0].getAttribute(a));
+  const tall = pieces.reduce((sum, [, , , down]) => sum + down * height, 0);
+  const scale = Math.max(SMALLEST, Math.min(1, TALLEST / tall));
 
   function cut([left, top, across, down], index) {
     const [frame, whole] = ["optlib-window", "optlib-layers"].map((className) =>
       Object.assign(document.createElement("div"), { className }),
     );
-    frame.style.width = `${across * width}px`;
+    frame.style.width = `${scale * across * width}px`;
     frame.style.aspectRatio = (across * width) / (down * height);
     whole.style.width = `${100 / across}%`;
     whole.style.left = `${(-100 * left) / across}%`;

@@ -5,17 +5,24 @@ function connectSlider(root) {
   const data = JSON.parse(root.querySelector("script").textContent);
   const { texts, frames, scenery, scenes, point, pens, start: position } = data;
   const picture = root.querySelector(".optlib-picture");
-  const inputs = [...root.querySelectorAll("input")];
+  const inputs = [...root.querySelectorAll("input[type=range]")];
+  const stepper = root.querySelector("[data-knob=steps]");
   const firstBackground = picture.querySelector("img").src;
 
   // Frames and scenes are stored with the last of their knobs varying fastest.
   const indexBy = (knobs) => knobs.reduce((sum, i) => sum * texts[i].length + position[i], 0);
   const scene = () => scenes[indexBy(scenery)];
   const [label, place] = root.querySelector(".optlib-point")?.children ?? [];
-  const placeRing = label && connectPoint(picture, label.textContent, () => scene().grid, (indices) => {
+  const placeRing = label && connectPoint(picture, label.textContent, scene, (indices) => {
     position.splice(point, 2, ...indices);
-    update();
+    showNewPaths();
   });
+
+  // A pause cuts short the paths that were playing, and not those that come after.
+  function showNewPaths() {
+    if (stepper?.dataset.paused) stepper.value = stepper.max;
+    update();
+  }
 
   function update() {
     let steps = Infinity;
@@ -24,6 +31,10 @@ function connectSlider(root) {
       if (knob === "steps") steps = i;
       else position[knob] = i;
       input.ariaValueText = input.parentElement.nextElementSibling.textContent = texts[knob]?.[i] ?? i;
+    }
+    for (const { dataset: { knob }, value, form } of root.querySelectorAll("input:checked")) {
+      position[knob] = +value;
+      form.nextElementSibling.textContent = texts[knob][value];
     }
     const [results, drawing] = frames[indexBy([...texts.keys()])];
     const line = root.querySelector(".optlib-results");
@@ -46,10 +57,21 @@ function connectSlider(root) {
   // A readout as wide as its longest text keeps the track still under the finger.
   const shown = inputs.flatMap((input) => texts[input.dataset.knob] ?? input.max);
   root.style.setProperty("--optlib-readout", `${Math.max(0, ...shown.map((t) => t.length)) + 0.5}ch`);
-  inputs.forEach((input) => input.addEventListener("input", update));
+  inputs.forEach(spareScrolling);
+  root.addEventListener("input", ({ target }) => (target === stepper ? update() : showNewPaths()));
   root.querySelectorAll(".optlib-play").forEach((button) => connectPlay(button, root, update));
   picture.addEventListener("arranged", update);
   update();
+}
+
+// A finger on the track moves the thumb at once. If it then scrolls, the thumb goes back.
+function spareScrolling(input) {
+  let before;
+  input.addEventListener("pointerdown", () => (before = input.value));
+  input.addEventListener("pointercancel", () => {
+    input.value = before;
+    input.dispatchEvent(new Event("input", { bubbles: true }));
+  });
 }
 
 // Only a press starts it, so nothing moves by itself. It stops at the last position.
@@ -73,10 +95,14 @@ function connectPlay(button, root, update) {
 
   button.addEventListener("click", () => {
     if (timer === null && input.value === input.max) input.value = 0;
+    input.dataset.paused = timer === null ? "" : "yes";
     setPlaying(timer === null);
     update();
   });
-  input.addEventListener("input", () => setPlaying(false));
+  input.addEventListener("input", () => {
+    input.dataset.paused = "";
+    setPlaying(false);
+  });
 }
 
 document.addEventListener("DOMContentLoaded", () => {

@@ -1,5 +1,6 @@
 """The built wheel, outside the checkout, beside only the packages that it asks for."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -87,3 +88,20 @@ def test_the_wheel_solves_a_problem_with_only_numpy_and_scipy(wheel, tmp_path):
 
 def test_the_plot_extra_draws_a_slider(wheel, tmp_path):
     assert run_installed(wheel, tmp_path, SLIDE, "plot").split() == ["2", "True"]
+
+
+def test_the_wheel_declares_the_licenses_of_its_data(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        (name,) = (n for n in archive.namelist() if n.endswith("/METADATA"))
+        declared = re.search(r"License-Expression: (.*)", archive.read(name).decode())[
+            1
+        ]
+        credits = archive.read("optlib/problems/data/README.md").decode()
+    assert set(declared.split()) == {
+        "MIT",
+        "AND",
+        "Apache-2.0",
+        "BSD-3-Clause",
+        "CC0-1.0",
+    }
+    assert "Copyright 2010-2025 Google LLC" in credits

@@ -12,7 +12,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from PIL import Image
 
 from optlib.plot._cells import folded
-from tools.plain_markdown import Page, plain_markdown
+from optlib.plot._display import STILL, flattened
+from tools.plain_markdown import SOLUTION, Page, plain_markdown
 from tools.repository import archive_url
 
 INSTALL = """\
@@ -28,7 +29,6 @@ RUN_ME = (
     "These outputs are those of [the page in the book]({}). **Run all the cells to "
     "bring the sliders to life**, and then change any open cell."
 )
-STILL = "Run the notebook to move this slider."
 
 
 def ordinary_notebook(executed: Any, page: Page, repository: str, branch: str) -> Any:
@@ -39,15 +39,26 @@ def ordinary_notebook(executed: Any, page: Page, repository: str, branch: str) -
     for cell in executed.cells:
         if cell.cell_type == "code":
             cells.append(_code_cell(cell, page))
-        elif "remove-cell" in cell.metadata.get("tags", []):
+        elif "remove-cell" not in cell.metadata.get("tags", []):
+            # A solution is folded, so it must end its cell.
+            parts = re.split(r"\n+(?=### Exercise )", plain_markdown(cell.source, page))
+            cells += [new_markdown_cell(text) for text in parts if text]
+        elif "Run All Cells" in cell.source:
             cells.append(new_markdown_cell(RUN_ME.format(page.url)))
-        elif text := plain_markdown(cell.source, page):
-            cells.append(new_markdown_cell(text))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"  # Else each build would give other bytes.
     metadata = {"kernelspec": executed.metadata.kernelspec}
+    metadata["colab"] = {"collapsed_sections": _fold_solutions(cells)}
     metadata["language_info"] = {"name": "python"}
     return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+
+
+def _fold_solutions(cells: list[Any]) -> list[str]:
+    """Jupyter and VS Code fold a cell. Colab folds the sections that are returned."""
+    solutions = [cell for cell in cells if cell.source.startswith(SOLUTION)]
+    for cell in solutions:
+        cell.metadata.update(jupyter={"source_hidden": True}, id=cell.id)
+    return [cell.id for cell in solutions]
 
 
 def _code_cell(cell: Any, page: Page) -> Any:
@@ -90,7 +101,8 @@ def _portable(output: Any, page: Page) -> list[Any]:
     parts = [_shown(picture, {"image/png": {"width": int(str(layers[0]["width"]))}})]
     if results := markup.select_one(".optlib-results"):
         rows = markup.select(".optlib-knob")
-        knobs = [" = ".join(knob.stripped_strings) for knob in rows]
+        spans = [knob.select(":scope > span:not(.optlib-track)") for knob in rows]
+        knobs = [f"{name.get_text()} = {value.get_text()}" for name, value in spans]
         line = f"{', '.join(knobs)}. {results.get_text()}"
         parts.append(_shown({"text/plain": f"{line}\n{STILL}"}))
     if caption := markup.select_one(".optlib-caption"):
@@ -103,13 +115,7 @@ def _portable(output: Any, page: Page) -> list[Any]:
 
 def _png(layers: list[Any]) -> str:
     """The images laid over one another, as the PNG that every viewer shows."""
-    picture, *overlays = (
-        Image.open(io.BytesIO(base64.b64decode(layer["src"].partition(",")[2])))
-        for layer in layers
-    )
-    flat = picture.convert("RGB")
-    for overlay in (image.convert("RGBA") for image in overlays):
-        flat.paste(overlay, mask=overlay)
+    flat = flattened(base64.b64decode(tag["src"].partition(",")[2]) for tag in layers)
     buffer = io.BytesIO()
     flat.quantize(255, Image.Quantize.MAXCOVERAGE).save(buffer, "png")
     return base64.b64encode(buffer.getvalue()).decode()

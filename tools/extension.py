@@ -18,14 +18,22 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx_exercise.nodes import solution_node
 
+from tools.anchors import label_pages, label_terms
+from tools.api_chapters import name_chapters
+from tools.assets import drop_unused
 from tools.decimals import without_says
 from tools.download import folded_name, ordinary_notebook
 from tools.execution import fill_cache, with_outputs
 from tools.figures import number_figures
 from tools.fingerprint import fingerprint
+from tools.formulas import keep_punctuation, unwrap_equations
+from tools.icons import write_icons
+from tools.landing import make_cards, write_vignettes
+from tools.launch import aim_colab, launch_buttons
 from tools.notebooks import is_notebook, notebooks
 from tools.plain_markdown import Page
 from tools.repository import repository_url, site_url
+from tools.search_index import write_index
 from tools.whole_book import look_for_pdf, offer_pdf
 
 LINKED: set[str] = set()
@@ -39,8 +47,7 @@ def configure(app: Sphinx, config: Config) -> None:
     url = repository_url(options.get("repository_url", ""), Path(app.srcdir))
     options["repository_url"] = url
     options["use_repository_button"] = bool(url)
-    if not url:
-        options["launch_buttons"] = {}
+    options["launch_buttons"] = launch_buttons(options.get("launch_buttons", {}), url)
 
     # A changed digest makes Sphinx read every page again, from an empty cache.
     config.optlib_digest = fingerprint(notebooks())
@@ -144,16 +151,6 @@ def source_pages(app: Sphinx) -> Iterator[tuple[str, dict[str, str], str]]:
         yield name, {"title": name, "body": body}, "page.html"
 
 
-def drop_thebe(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
-    """Jupyter Book always loads Thebe, twice, and the second copy is a script error."""
-    for kind in ("script_files", "css_files"):
-        context[kind] = [
-            asset
-            for asset in context[kind]
-            if "thebe" not in f"{asset.filename}{asset.attributes}".lower()
-        ]
-
-
 def name_defaults(*arguments: Any) -> tuple[str | None, str | None]:
     """Show a default that is a function by its name: search=wolfe."""
     *_, signature, returns = arguments
@@ -169,15 +166,25 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", depend_on_tools)
     app.connect("doctree-read", name_folded_cells)
     app.connect("doctree-read", link_to_sources, priority=400)  # Before the copying.
+    app.connect("doctree-read", unwrap_equations)
+    app.connect("doctree-read", keep_punctuation)
+    app.connect("doctree-read", label_pages)
+    app.connect("doctree-read", label_terms)
+    app.connect("doctree-read", make_cards)
     app.connect("doctree-read", join_solutions)
     app.connect("doctree-read", number_figures)
     app.connect("doctree-resolved", unlink_solutions)
     app.connect("autodoc-process-signature", name_defaults)
+    app.connect("autodoc-process-docstring", name_chapters)
     # The theme makes its buttons, and its own copy of the notebook, at priority 501.
     app.connect("html-page-context", offer_notebook, priority=400)
     app.connect("html-page-context", write_notebook, priority=900)
     app.connect("html-page-context", offer_pdf, priority=900)
     app.connect("html-page-context", note_sources)
     app.connect("html-collect-pages", source_pages)
-    app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("html-page-context", aim_colab, priority=900)
+    app.connect("html-page-context", drop_unused, priority=900)
+    app.connect("html-page-context", write_vignettes)
+    app.connect("build-finished", write_icons)
+    app.connect("build-finished", write_index)
     return {"parallel_read_safe": True}

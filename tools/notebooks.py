@@ -7,6 +7,8 @@ import jupytext
 import yaml
 
 ROOT = Path(__file__).resolve().parent.parent
+# Pages for those who work on the solvers. Links lead to them, and the contents do not.
+UNLISTED = ["book/appendix/benchmarks"]
 
 
 def is_notebook(path: Path) -> bool:

@@ -16,6 +16,9 @@ MATH = re.compile(r"\$\$(?P<display>.+?)\$\$(?: \((?P<label>[\w-]+)\))?|\$.+?\$"
 REFERENCE = re.compile(r"\{(eq|prf:ref|ref)\}`([\w-]+)`")
 LINK = re.compile(r"(?<=\]\()(?:#[\w-]+|[\w./-]+\.md(?:#[\w-]+)?)(?=\))")
 TARGET = re.compile(r"^\([\w-]+\)=\n", re.M)
+# It tells JupyterLab's MyST extension to number an equation. See docs/chapters.md.
+NUMBERED = re.compile(r"\\(?:begin|end)\{equation\}")
+SOLUTION = "#### Solution to "
 
 
 @dataclass(frozen=True)
@@ -47,25 +50,36 @@ class Page:
         raise LookupError(f"no figure of {self.url} has the caption {caption}")
 
 
+def _capital(kind: str) -> str:
+    name = kind.removeprefix("prf:")
+    return name[0].upper() + name[1:]
+
+
 def plain_markdown(text: str, page: Page) -> str:
-    """Boxes become quotations or folds, and references become numbers and links."""
+    """Boxes become quotations, and references become numbers and links.
+
+    An exercise and its solution become sections, which a front end can fold.
+    """
 
     def formula(match: re.Match[str]) -> str:
         # On one line, since a quotation's > would otherwise end up in the formula.
         if match["display"] is None:
             return " ".join(match[0].split())
         tag = rf" \tag{{{page.number(match['label'])[1:-1]}}}" if match["label"] else ""
-        return f"$${' '.join(match['display'].split())}{tag}$$"
+        latex = " ".join(NUMBERED.sub("", match["display"]).split())
+        # Without the star, the MyST extension would add a number of its own.
+        return rf"$$\begin{{equation*}}{latex}{tag}\end{{equation*}}$$"
 
     def box(match: re.Match[str]) -> str:
         kind, title, body = match["kind"], match["title"], match["body"].strip()
-        if "dropdown" in match["options"]:
-            if kind == "solution":
-                title = f"Solution to {page.number(title)}"
-            summary = f'<summary style="cursor:pointer"><b>{title}</b></summary>'
-            return f"<details>{summary}\n\n{body}\n\n</details>"
+        if kind == "solution":
+            return f"{SOLUTION}{page.number(title)}\n\n{body}"
+        if kind == "admonition":
+            kind, title = title, ""
         label = re.search(r":label: (\S+)", match["options"])
-        name = page.number(label[1]) if label else kind.removeprefix("prf:").title()
+        name = page.number(label[1]) if label else _capital(kind)
+        if kind == "exercise":
+            return f"### {name} ({title})\n\n{body}"
         heading = f"**{name}** ({title})" if title else f"**{name}**"
         return "\n".join(f"> {line}" for line in [heading, "", *body.split("\n")])
 

@@ -67,8 +67,11 @@ def photograph(page: Page, folder: Path) -> list[Path]:
     for number, slider in enumerate(page.locator(".optlib-slider").all(), 1):
         views = [Image.open(io.BytesIO(slider.screenshot()))]
         for share in (0, 0.25, 0.5, 0.75, 1):
-            for control in slider.locator("input").all():
+            for control in slider.locator("input[type=range]").all():
                 control.fill(str(round(share * int(control.get_attribute("max") or 0))))
+            for group in slider.get_by_role("radiogroup").all():
+                choices = group.locator("input").all()
+                choices[round(share * (len(choices) - 1))].check()
             if slider.locator(".optlib-handle").count():
                 _drag(slider, share)
             views.append(Image.open(io.BytesIO(slider.screenshot())))

@@ -30,6 +30,29 @@ jobs:
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+      - uses: actions/upload-artifact@v7
+        with:
+          name: notebooks
+          path: _build/html/_sources/**/*.ipynb
+
+  # Colab opens only .ipynb files on GitHub, so the downloads get a branch of their own.
+  notebooks:
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v7
+        with:
+          name: notebooks
+      - env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          git init --initial-branch notebooks
+          git add book
+          git -c user.name="$GITHUB_ACTOR" -c user.email="$GITHUB_ACTOR@users.noreply.github.com" commit -m "Notebooks of $GITHUB_SHA"
+          gh auth setup-git
+          git push --force "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" notebooks
 
   deploy:
     needs: build

@@ -21,6 +21,7 @@ from optlib.plot._pieces import pieces
 # Figures are drawn at twice the size at which they are shown, for dense screens.
 SHOWN_DPI = 100
 DPI = 2 * SHOWN_DPI
+STILL = "Run the notebook to move this slider."
 
 
 @dataclass(frozen=True, repr=False)
@@ -173,6 +174,20 @@ def _webp(image: Image.Image, effort: int) -> bytes:
     buffer = io.BytesIO()
     image.save(buffer, "webp", lossless=True, method=effort, quality=20 * effort)
     return buffer.getvalue()
+
+
+def flattened(layers: Iterable[bytes]) -> Image.Image:
+    """Images laid over one another."""
+    first, *overlays = (Image.open(io.BytesIO(layer)) for layer in layers)
+    flat = first.convert("RGB")
+    for overlay in (image.convert("RGBA") for image in overlays):
+        flat.paste(overlay, mask=overlay)
+    return flat
+
+
+def still(layers: Iterable[bytes]) -> bytes:
+    """Those images as one, for a reader who waits."""
+    return _webp(flattened(layers), effort=0)
 
 
 def data_uri(webp: bytes) -> str:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from optlib.core._checks import as_count, check_size
+from optlib.plot._readout import typeset
 
 # A page of 1.5 MB holds at most about this many frames: as images, and as short paths.
 MAX_IMAGES = 200
@@ -16,6 +17,8 @@ MAX_TRACES = 10_000
 # Playing takes about this many milliseconds in all. Within these limits for one frame,
 # it neither blurs nor seems to have stopped.
 PLAY_TIME, QUICKEST, SLOWEST = 6000, 120, 700
+# More than these would fill over two lines of a phone.
+MAX_BUTTONS = 6
 
 Position: TypeAlias = tuple[int, ...]
 
@@ -26,7 +29,8 @@ class Knob:
     Parameters
     ----------
     values : iterable
-        The positions, in order: numbers or words.
+        The positions, in order: numbers or words. Up to six words are shown as a row
+        of buttons, unless they are played.
     label : str
         What the reader sees beside the control, in plain text.
     start : optional
@@ -51,9 +55,9 @@ class Knob:
             raise ValueError(f"values is {self._values}; expected at least two")
         self._label = label
         self._texts = [
-            f"{_without_rounding(v, self._values):{format}}".replace("-", "−")
+            typeset(f"{_without_rounding(v, self._values):{format}}")
             if isinstance(v, float)
-            else str(v)
+            else typeset(str(v))
             for v in self._values
         ]
         if isinstance(start, numbers.Real):
@@ -62,6 +66,8 @@ class Knob:
             self._start = 0 if start is None else self._values.index(start)
         pace = min(max(PLAY_TIME // len(self._values), QUICKEST), SLOWEST)
         self._pace = pace if play else 0
+        words = all(isinstance(v, str) for v in self._values)
+        self._is_choice = words and not play and len(self._values) <= MAX_BUTTONS
 
 
 def _without_rounding(value: float, values: list[Any]) -> float:

@@ -4,10 +4,26 @@ import html
 from typing import Any
 
 import ipywidgets as widgets
+from IPython.display import display
 
-from optlib.plot._display import captioned
+from optlib.plot._display import STILL, Shown, captioned, picture, still
 from optlib.plot._knobs import Knob
 from optlib.plot._stage import Stages
+
+
+class _WithStill(widgets.VBox):
+    """A widget dies with its kernel, so a picture is saved beside it.
+
+    While the widget lives, a style sheet inside it hides that picture.
+    """
+
+    still: Shown
+
+    def _ipython_display_(self, **_: Any) -> None:
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        bundle = {"application/vnd.jupyter.widget-view+json": view, "text/plain": ""}
+        display(self.still)
+        display(bundle, raw=True)
 
 
 def live(stages: Stages, alt: str, caption: str) -> Any:
@@ -21,7 +37,9 @@ def live(stages: Stages, alt: str, caption: str) -> Any:
     stacked = {"grid_area": "1 / 1", "width": "100%", "margin": "0"}
     back, front = (widgets.Image(format="webp", layout=stacked) for _ in range(2))
     # An Image takes no text alternative, so an empty box of the same size carries it.
+    name = f"optlib-still-{back.model_id}"
     described = widgets.HTML(
+        f"<style>.{name} {{ display: none }}</style>"
         f'<div role="img" aria-label="{html.escape(alt)}" style="height:100%"></div>',
         layout=stacked,
     )
@@ -48,11 +66,16 @@ def live(stages: Stages, alt: str, caption: str) -> Any:
     parts += [*map(_with_play, sliders, knobs), results]
     if caption:
         parts.append(widgets.HTML(captioned("", caption)))
-    return widgets.VBox(parts, layout={"max_width": f"{stages.width}px"})
+    box = _WithStill(parts, layout={"max_width": f"{stages.width}px"})
+    layers = [bytes(back.value), bytes(front.value)]
+    image = captioned(picture([still(layers)], alt, stages.figsize, []), caption)
+    box.still = Shown(f'<div class="{name}">{image}<p>{STILL}</p></div>', alt)
+    return box
 
 
 def _slider(knob: Knob) -> Any:
-    return widgets.SelectionSlider(
+    kind = widgets.ToggleButtons if knob._is_choice else widgets.SelectionSlider
+    return kind(
         options=[(text, i) for i, text in enumerate(knob._texts)],
         value=knob._start,
         description=knob._label,
@@ -67,8 +90,8 @@ def _with_play(slider: Any, knob: Knob) -> Any:
     last = len(knob._values) - 1
     play = widgets.Play(knob._start, max=last, interval=knob._pace, show_repeat=False)
     play.layout.flex = "none"
-    # Linked in the browser, which then drops the frames that a busy kernel would miss.
-    widgets.jslink((play, "value"), (slider, "index"))
+    # Through the kernel, since `jslink` is reported not to work in Colab.
+    widgets.link((play, "value"), (slider, "index"))
 
     def rewind(change: Any) -> None:
         if change.new and play.value == last:

@@ -18,6 +18,7 @@ from typing import Any
 from optlib.plot._display import mode
 from optlib.plot._knobs import Controls, Knob, Point
 from optlib.plot._live import live
+from optlib.plot._snapshot import snapshot
 from optlib.plot._stage import Stages
 from optlib.plot._stored import stored
 
@@ -35,7 +36,8 @@ def slider(
     """A figure that follows its sliders, shown when it is the last line of a cell.
 
     With a kernel these are ipywidgets sliders, and every move calls `draw`. When the
-    book is built, every position is drawn once and stored in the page.
+    book is built, every position is drawn once and stored in the page. The slider keeps
+    the values that the notebook's names have now: to use new ones, run its cell again.
 
     Parameters
     ----------
@@ -68,7 +70,7 @@ def slider(
     if isinstance(caption, Knob):  # A parameter of `draw` may have that name too.
         knobs, caption = {**knobs, "caption": caption}, ""
     controls = Controls(knobs)
-    stages = Stages(draw, controls, background, panels, figsize)
+    stages = Stages(snapshot(draw), controls, snapshot(background), panels, figsize)
     if mode() == "build":
         return stored(stages, alt, caption)
     if mode() == "test":

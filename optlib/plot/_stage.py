@@ -22,6 +22,7 @@ from optlib.plot._display import DPI, SHOWN_DPI, encode
 from optlib.plot._knobs import Controls, Position
 from optlib.plot._pens import Pens
 from optlib.plot._pieces import pieces
+from optlib.plot._readout import typeset
 from optlib.plot._style import COLORS, STYLE
 
 RING: dict[str, Any] = {
@@ -96,6 +97,13 @@ class Stage:
         across = [round(place((x, ys[0]))[0]) for x in xs]
         return [across, [round(self._height - place((xs[0], y))[1]) for y in ys]]
 
+    def legends(self) -> list[list[int]]:
+        """The left, top, right and bottom of each legend, in the same pixels."""
+        legends = filter(None, [*self._legends, *self._figure.legends])
+        boxes = [legend.get_window_extent() for legend in legends]
+        edges = [[b.x0, self._height - b.y1, b.x1, self._height - b.y0] for b in boxes]
+        return [[round(edge) for edge in box] for box in edges]
+
     def frame(self) -> bytes:
         """The frame last rendered, as an image to lay over the background."""
         return encode(self._canvas)
@@ -111,7 +119,7 @@ class Stage:
                         f"draw returned {line!r}; expected a line of results"
                     )
                 self._hold_still()
-                yield line, sorted(self._added(), key=Artist.get_zorder)
+                yield typeset(line), sorted(self._added(), key=Artist.get_zorder)
         finally:
             self._clear()
 

@@ -23,12 +23,12 @@ def stored(stages: Stages, alt: str, caption: str) -> Shown:
     }
     dragged = controls.dragged
     rows = [_row(k, i) for i, k in enumerate(controls.knobs) if k not in dragged]
+    if controls.steps:  # The play button goes first, right under the picture.
+        rows.insert(0, _row(controls.steps, "steps"))
     if controls.point:
         data |= {"point": controls.knobs.index(dragged[0]), "pens": stages.pens.table}
         where = ", ".join(knob._texts[knob._start] for knob in dragged)
-        rows.insert(0, _point_row(controls.point._label, where))
-    if controls.steps:
-        rows.append(_row(controls.steps, "steps"))
+        rows.append(_point_row(controls.point._label, where))
     script = json.dumps(data, separators=(",", ":"), ensure_ascii=False)
     script = script.replace("<", "\\u003c")
     layers = [first.background, first.frame()]
@@ -36,8 +36,6 @@ def stored(stages: Stages, alt: str, caption: str) -> Shown:
         f'<div class="optlib-slider" style="max-width:{stages.width}px">'
         f"{picture(layers, alt, stages.figsize, first.pieces)}{''.join(rows)}"
         f'<p class="optlib-results" aria-live="polite">{html.escape(results)}</p>'
-        f'<p class="optlib-stored">{len(frames):,} stored frames, computed for this '
-        "page. A notebook recomputes them.</p>"
         f'<script type="application/json">{script}</script></div>'
     )
     return Shown(captioned(markup, caption), alt)
@@ -57,11 +55,14 @@ def _scene(stages: Stages, stage: Stage, first: Stage) -> dict[str, Any]:
         scene["image"] = data_uri(stage.background)
     if dragged := stages.controls.dragged:
         scene["grid"] = stage.pixels(*(knob._values for knob in dragged))
+        scene["legends"] = stage.legends()
     return scene
 
 
 def _row(knob: Knob, key: int | str) -> str:
     label = html.escape(knob._label)
+    if knob._is_choice:
+        return _choice_row(knob, key)
     play = (
         f'<button type="button" class="optlib-play" data-pace="{knob._pace}" '
         f'aria-pressed="false" aria-label="Play through: {label}"></button>'
@@ -71,6 +72,23 @@ def _row(knob: Knob, key: int | str) -> str:
         f"{play if knob._pace else ''}"
         f'<input type="range" min="0" max="{len(knob._values) - 1}" data-knob="{key}" '
         f'value="{knob._start}" aria-label="{label}" autocomplete="off"></span>'
+        f'<span class="optlib-value" aria-hidden="true">'
+        f"{html.escape(knob._texts[knob._start])}</span></div>"
+    )
+
+
+def _choice_row(knob: Knob, key: int | str) -> str:
+    """Radio buttons. The form keeps each group apart from those of other sliders."""
+    label = html.escape(knob._label)
+    buttons = "".join(
+        f'<label><input type="radio" name="choice" value="{i}" data-knob="{key}"'
+        f"{' checked' * (i == knob._start)}>{html.escape(text)}</label>"
+        for i, text in enumerate(knob._texts)
+    )
+    return (
+        f'<div class="optlib-knob optlib-choice"><span>{label}</span>'
+        f'<form class="optlib-track" role="radiogroup" aria-label="{label}" '
+        f'autocomplete="off">{buttons}</form>'
         f'<span class="optlib-value" aria-hidden="true">'
         f"{html.escape(knob._texts[knob._start])}</span></div>"
     )

@@ -5,9 +5,10 @@ import re
 from operator import attrgetter
 
 import pytest
+import yaml
 
 import optlib
-from tools.notebooks import ROOT, chapters, notebooks, pages, read
+from tools.notebooks import ROOT, UNLISTED, chapters, notebooks, pages, read
 from tools.released import algorithms
 
 APPENDIX = ROOT / "book" / "appendix"
@@ -20,7 +21,7 @@ def text(path):
 def test_the_contents_list_every_page():
     found = (ROOT / "book").rglob("*.md")
     written = {path for path in found if ".ipynb_checkpoints" not in path.parts}
-    assert written == {ROOT / f"{name}.md" for name in pages()}
+    assert written == {ROOT / f"{name}.md" for name in pages() + UNLISTED}
     assert len(chapters()) == 31
 
 
@@ -47,7 +48,7 @@ def test_a_chapter_has_its_parts(path):
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 def test_a_notebook_reads_the_same_in_jupyterlab(path):
     source = text(path)
-    assert "Run All Cells" in read(path).cells[1].source
+    assert any("Run All Cells" in cell.source for cell in read(path).cells[1:3])
     assert not re.search(r"\{(glue|cite|literalinclude)", source)
     for label in re.findall(r"\{(?:eq|prf:ref)\}`([^`]+)`", source):
         assert f"({label})" in source or f":label: {label}\n" in source, label
@@ -56,6 +57,15 @@ def test_a_notebook_reads_the_same_in_jupyterlab(path):
         folded = {"hide-input", "hide-cell", "solution"} & tags
         assert ("solution" in tags) == cell.source.startswith("with plot.solution():")
         assert bool(folded) == ("jupyter" in cell.metadata), cell.source[:80]
+
+
+@pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
+def test_jupyterlab_is_told_the_numbers_of_the_site(path):
+    settings = yaml.safe_load(read(path).cells[0].source.strip("`yaml"))
+    prefix = f"{chapters().index(path) + 1}.%s"
+    assert settings == {"numbering": {"enumerator": prefix, "equation": False}}
+    for formula, label in re.findall(r"\$\$(.+?)\$\$( \()?", text(path), re.S):
+        assert (r"\begin{equation}" in formula) == bool(label), formula
 
 
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
@@ -77,6 +87,11 @@ def test_a_link_to_a_chapter_gives_its_true_number(name):
     path = ROOT / f"{name}.md"
     for number, link in re.findall(r"\[(?:Chapter\s)?(\d+)\]\(([^)#]+)", text(path)):
         assert (path.parent / link).resolve() == chapters()[int(number) - 1], link
+
+
+@pytest.mark.parametrize("name", pages())
+def test_a_link_to_the_guide_names_its_section(name):
+    assert "appendix/using.md)" not in text(ROOT / f"{name}.md")
 
 
 def test_the_concordance_places_every_section_and_lecture():

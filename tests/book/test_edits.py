@@ -91,6 +91,22 @@ def test_shorter_runs_in_the_open_cells_stop_no_folded_cell(path, reader, edit):
             run_shortened(cell.source, names, *edit)
 
 
+@pytest.mark.slow
+def test_no_name_that_a_reader_takes_stops_a_slider(path, reader, monkeypatch):
+    names, made, slider = {"__name__": "__main__"}, [], plot.slider
+    monkeypatch.setattr(plot, "slider", lambda *a, **k: made.append(slider(*a, **k)))
+    for cell in code_cells(path):
+        exec(cell.source, names)
+    # Nobody takes the name of a module, and `t` or `f` is soon taken.
+    names.update({name: None for name in names if len(name) == 1})
+    for box in made:
+        for row in box.children:
+            control = getattr(row, "children", [row])[0]
+            if hasattr(control, "options"):
+                control.index = (control.index + 1) % len(control.options)
+    assert made or path not in chapters()
+
+
 def test_every_assertion_is_in_a_block_that_spares_the_reader(path):
     def bare(node):
         code = ast.unparse(node) if isinstance(node, ast.With | ast.Call) else ""

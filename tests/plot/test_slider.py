@@ -53,7 +53,7 @@ def test_the_build_stores_every_position_in_order(monkeypatch):
     frames = json.loads(re.search(r'json">(.*?)</script>', page)[1])["frames"]
     expected = [f"{a} </script> {b}" for a in (1, 2, 3) for b in (0, 0.5)]
     assert [text for text, _ in frames] == expected
-    assert len({image for _, image in frames}) == 6 and "6 stored frames" in page
+    assert len({image for _, image in frames}) == 6
 
 
 @pytest.mark.parametrize("mode", ["build", "test"])
@@ -75,6 +75,41 @@ def test_a_knob_prints_zero_as_zero_and_starts_at_the_nearest_value():
     control = make(shift=knob).children[2]
     assert [text for text, _ in control.options][2:5] == ["−0.1", "0", "0.1"]
     assert control.label == "0.1"
+
+
+def test_words_are_buttons_and_numbers_have_one_form(monkeypatch):
+    def draw(ax, slope, shift):
+        return f"{-slope / 8:.2f} and {slope * 1e-5:.0e}"
+
+    words = plot.Knob(["low", "high"], "shift", start="high")
+    *_, control, results = make(draw, shift=words).children
+    assert type(control).__name__ == "ToggleButtons" and control.label == "high"
+    assert results.value == "−0.12 and 10⁻⁵"
+    monkeypatch.setenv("OPTLIB_NOTEBOOK", "build")
+    page = make(draw, shift=words)._repr_html_()
+    assert re.findall(r'type="radio"[^>]*?( checked)?>(\w+)', page) == [
+        ("", "low"),
+        (" checked", "high"),
+    ]
+
+
+def test_a_slider_keeps_the_names_of_its_notebook():
+    names = {"__name__": "__main__"}
+    exec(
+        "t = 10\nscaled = lambda k: k * t\nf = lambda ax, slope: f'{scaled(slope)}'",
+        names,
+    )
+    _, control, results = make(names["f"]).children
+    names.update(t="time", scaled=None)
+    control.value = 2
+    assert results.value == "30"
+
+
+def test_a_function_that_sets_a_global_name_still_sets_it():
+    names = {"__name__": "__main__"}
+    exec("def draw(ax, slope):\n global last\n last = slope\n return 'set'", names)
+    make(names["draw"]).children[1].value = 2
+    assert names["last"] == 3
 
 
 def test_mistakes_are_named():

@@ -1,9 +1,10 @@
-"""The launch button, with and without an address for the repository."""
+"""The launch buttons, with and without an address for the repository."""
 
 import subprocess
 
 import pytest
 
+from tools.launch import launch_buttons
 from tools.preview import build
 from tools.repository import LOCAL_SITE, repository_url, site_url
 
@@ -56,17 +57,25 @@ def test_the_site_is_the_setting_or_the_repositorys_pages(setting, repository, s
     assert site_url(setting, repository) == site
 
 
+def test_colab_is_offered_for_github_alone():
+    hosts = ["https://github.com/a/b", "https://gitlab.com/a/b", ""]
+    offered = [bool(launch_buttons({}, url).get("colab_url")) for url in hosts]
+    assert offered == [True, False, False]
+
+
 @pytest.mark.slow
-def test_the_button_follows_the_address(tmp_path, monkeypatch):
+def test_the_buttons_follow_the_address(tmp_path, monkeypatch):
     monkeypatch.setenv("GIT_DIR", str(checkout(tmp_path / "empty", "") / ".git"))
     site = build(PAGE, tmp_path)
     without = (site / f"{PAGE}.html").read_text(encoding="utf-8")
-    assert "mybinder.org" not in without
+    assert "mybinder.org" not in without and "colab.research" not in without
     assert f"_sources/{PAGE}.ipynb" in without
 
     site = build(PAGE, tmp_path, "https://github.com/owner/name")
     launch = f"https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/{PAGE}.md"
-    assert launch in (site / f"{PAGE}.html").read_text(encoding="utf-8")
+    colab = f"colab.research.google.com/github/owner/name/blob/notebooks/{PAGE}.ipynb"
+    page = (site / f"{PAGE}.html").read_text(encoding="utf-8")
+    assert launch in page and colab in page
     download = (site / f"_sources/{PAGE}.ipynb").read_text(encoding="utf-8")
     assert "(https://owner.github.io/name/book/foundations/conditions.html)" in download
     assert "@ https://github.com/owner/name/archive/main.zip" in download

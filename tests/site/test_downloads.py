@@ -43,14 +43,24 @@ def test_the_text_is_plain_and_has_the_numbers_of_the_page(built, name, cells):
         box.get_text().strip()
         for box in page.select(".admonition-title > .caption-number")
     ]
-    assert re.findall(r"^> \*\*(\w+ [\d.]+)\*\*", text, re.M) == boxes
+    assert re.findall(r"^(?:> \*\*|### )(\w+ [\d.]+)", text, re.M) == boxes
     equations = [number.get_text().strip("()#") for number in page.select(".eqno")]
     assert re.findall(r"\\tag\{(.*?)\}", text) == equations
     shown = [out.get("data", {}) for c in cells for out in c.get("outputs", [])]
     lines = "\n".join(data.get("text/plain", "") for data in shown)
     for number in page.select("figcaption .caption-number"):
         assert number.find_parent(class_="solution") or number.get_text() in lines
-    assert text.count("<details>") == len(page.select("article .dropdown"))
+
+
+def test_each_solution_is_folded_for_jupyter_and_for_colab(built, name):
+    notebook = nbformat.read(built / f"_sources/{name}.ipynb", 4)
+    solutions = [cell for cell in notebook.cells if "# Solution to" in cell.source]
+    assert len(solutions) == (ROOT / f"{name}.md").read_text("utf-8").count(
+        "{solution}"
+    )
+    assert notebook.metadata.colab.collapsed_sections == [c.id for c in solutions]
+    for cell in solutions:
+        assert cell.metadata.jupyter.source_hidden and cell.source.count("\n#") == 0
 
 
 def test_the_checks_find_their_numbers_in_the_plain_text_too(name, cells):

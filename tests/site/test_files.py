@@ -8,9 +8,9 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
-from tools.notebooks import ROOT, is_notebook, pages
+from tools.notebooks import ROOT, UNLISTED, is_notebook, pages
 
-pytestmark = pytest.mark.parametrize("name", pages())
+pytestmark = pytest.mark.parametrize("name", [*pages(), *UNLISTED])
 
 STRAY = re.compile(
     r"np\.(float|int)\d+\(|np\.(True|False)_|<[\w.]+ (object )?at 0x|<Axes|<Figure"

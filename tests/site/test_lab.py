@@ -1,23 +1,27 @@
-"""A chapter in a real JupyterLab, set up as Binder sets it up."""
+"""A chapter and its download in a real JupyterLab, set up as Binder sets it up."""
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from optlib import plot, roots
 from optlib.plot._cells import CHANGED
+from optlib.plot._display import STILL
 from tools.browser import PATIENCE
 from tools.notebooks import ROOT, read
 
 pytestmark = pytest.mark.slow
 
 CHAPTER = "book/foundations/fixed-points.md"
+DOWNLOAD = "download.ipynb"
 # After a run, the MyST extension draws every text cell again, which closes what is open
 # and moves what is below. The rounds wait for an idle browser, so they stretch with it.
 SETTLED = """async () => {
@@ -34,11 +38,14 @@ SETTLED = """async () => {
 
 
 @pytest.fixture(scope="module")
-def lab(browser, tmp_path_factory):
+def lab(browser, built, tmp_path_factory):
     home = tmp_path_factory.mktemp("lab")
     copy = home / CHAPTER  # JupyterLab saves what it runs.
     copy.parent.mkdir(parents=True)
     copy.write_bytes((ROOT / CHAPTER).read_bytes())
+    download = built / "_sources" / Path(CHAPTER).with_suffix(".ipynb")
+    (home / DOWNLOAD).write_bytes(download.read_bytes())
+    (home / "mine.py").write_text("x = 1\n")
     env = os.environ | {
         "HOME": str(home),
         "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
@@ -107,6 +114,16 @@ def test_mathematics_theorems_and_exercises_are_rendered(lab):
     assert "Run All Cells" in text
 
 
+def test_equations_and_boxes_have_the_numbers_of_the_site(lab, built):
+    page = (built / CHAPTER).with_suffix(".html").read_bytes()
+    site = BeautifulSoup(page, "html.parser")
+    text = "\n".join(lab.locator(".jp-MarkdownCell .myst").all_inner_texts())
+    equations = [number.get_text().strip("#") for number in site.select(".eqno")]
+    assert re.findall(r"^\([\d.]+\)$", text, re.M) == equations != []
+    for box in site.select(".admonition-title > .caption-number"):
+        assert " ".join(box.get_text().split()) in " ".join(text.split())
+
+
 def test_a_solution_shows_nothing_until_it_is_opened(lab):
     notebook = lab.locator(".jp-Notebook")
     prose, code, output = "The cosine maps", "promised, expected =", "promised 107"
@@ -164,3 +181,42 @@ def test_an_edit_gives_a_quiet_line_and_the_run_goes_on(lab):
     run_all(lab)
     expect(notes).to_have_count(2)
     assert lab.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
+
+
+def open_file(page, path):
+    page.evaluate("jupyterapp.commands.execute('docmanager:save').then(_ => 0)")
+    page.evaluate("jupyterapp.commands.execute('application:close-all').then(_ => 0)")
+    page.evaluate(
+        "path => jupyterapp.commands.execute('docmanager:open', {path}).then(_ => 0)",
+        path,
+    )
+
+
+def test_a_python_file_opens_as_text(lab):
+    open_file(lab, "mine.py")
+    expect(lab.locator(".jp-FileEditor")).to_contain_text("x = 1")
+
+
+def test_a_download_folds_its_solutions_and_typesets_them(lab):
+    open_file(lab, DOWNLOAD)
+    notebook = lab.locator(".jp-Notebook:visible")
+    expect(notebook).to_contain_text("Further reading")
+    lab.evaluate(SETTLED)
+    assert not re.search(r"^\(\d+\)$|The cosine maps", notebook.inner_text(), re.M)
+    notebook.get_by_text("Solution to Exercise 4.1").click()
+    solution = notebook.locator(".jp-MarkdownCell", has_text="Solution to Exercise 4.1")
+    expect(solution.locator(".katex").first).to_be_visible()
+    expect(solution).to_contain_text("The cosine maps", use_inner_text=True)
+
+
+def test_a_notebook_that_is_saved_and_reopened_shows_a_picture_of_each_slider(lab):
+    stills = lab.locator(".jp-Notebook:visible [class^=optlib-still]")
+    lab.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
+    run_all(lab)
+    expect(stills).to_have_count(2)
+    expect(stills.first).to_be_hidden()
+    open_file(lab, "mine.py")
+    lab.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+    open_file(lab, DOWNLOAD)
+    expect(stills.first.locator("img")).to_be_visible()
+    expect(stills.first).to_contain_text(STILL)

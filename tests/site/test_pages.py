@@ -7,30 +7,34 @@ from types import SimpleNamespace
 import pytest
 
 from tools.browser import open_page, unfold
-from tools.notebooks import ROOT, pages
+from tools.notebooks import ROOT, UNLISTED, pages
 
 # Each position of each control, with the others at their start: a fingerprint of the
 # frame, be it an image or a canvas, and the two readouts.
 SWEEP = """async (root) => {
   const [back, overlay] = root.querySelector(".optlib-picture").children;
   const sweeps = [];
-  for (const input of root.querySelectorAll("input")) {
-    const start = input.value, seen = [], numbers = new Map();
-    for (let i = 0; i <= Number(input.max); i++) {
+  for (const track of root.querySelectorAll(".optlib-track")) {
+    const inputs = [...track.querySelectorAll("input")], seen = [], numbers = new Map();
+    const [input] = inputs, start = (track.querySelector(":checked") ?? input).value;
+    const choose = (i) => {
+      if (input.type === "radio") return inputs[i].click();
       input.value = i;
-      input.dispatchEvent(new Event("input"));
+      input.dispatchEvent(new Event("input", { bubbles: true }));
+    };
+    for (let i = 0; i <= Number(input.max || inputs.length - 1); i++) {
+      choose(i);
       await Promise.all([back.decode(), overlay.decode?.()]);
       const frame = overlay.src ?? overlay.toDataURL();
       if (!numbers.has(frame)) numbers.set(frame, numbers.size);
       seen.push({
         picture: numbers.get(frame),
         sharp: (overlay.naturalWidth ?? overlay.width) >= 1.99 * overlay.clientWidth,
-        value: input.parentElement.nextElementSibling.textContent,
+        value: track.nextElementSibling.textContent,
         results: root.querySelector(".optlib-results").textContent,
       });
     }
-    input.value = start;
-    input.dispatchEvent(new Event("input"));
+    choose(start);
     sweeps.push(seen);
   }
   return sweeps;
@@ -46,6 +50,8 @@ FAULTS = """async ([context, options]) => {
 WIDE = """(kinds) => [...document.querySelectorAll(`article :is(${kinds})`)]
   .filter((box) => box.scrollWidth > box.clientWidth + 2)
   .map((box) => `${box.scrollWidth} px: ${box.textContent.trim().slice(0, 60)}`)"""
+BROKEN_NAMES = """() => [...document.querySelectorAll("article pre :is(.n, .nf, .nb)")]
+  .filter((name) => name.getClientRects().length > 1).map((name) => name.textContent)"""
 # The theme gives the keyboard a stop at each box that scrolls, a while after a resize.
 REACHABLE = """() => [...document.querySelectorAll(
   "article :is(pre, .cell_output > .output, .pst-scrollable-table-container)"
@@ -96,7 +102,7 @@ def tab(browser):
     page.close()
 
 
-@pytest.fixture(scope="module", params=pages())
+@pytest.fixture(scope="module", params=[*pages(), *UNLISTED])
 def visit(request, tab, site):
     tab.source = (ROOT / f"{request.param}.md").read_text(encoding="utf-8")
     tab.errors, tab.requests = [], []
@@ -120,11 +126,12 @@ def test_every_slider_changes_its_picture(visit):
     sliders = visit.page.locator(".optlib-slider").all()
     assert len(sliders) == len(re.findall(r"^plot\.slider\(", visit.source, re.M))
     for slider in sliders:
-        assert "stored frames" in slider.text_content()
         for sweep in slider.evaluate(SWEEP):
             assert len({frame["picture"] for frame in sweep}) > len(sweep) / 2
             assert len({frame["value"] for frame in sweep}) == len(sweep)
             assert all(frame["sharp"] and frame["results"] for frame in sweep)
+            readouts = " ".join(f"{f['value']} {f['results']}" for f in sweep)
+            assert not re.findall(r"(?:^|[ (=\[])-\d|\de[-−+]\d", readouts)
 
 
 def test_every_figure_has_a_number_a_caption_and_a_link(visit):
@@ -175,6 +182,15 @@ def contrast_faults(page, theme):
 def test_nothing_runs_off_the_screen(phone):
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
     assert phone.evaluate(WIDE, "div.math, mjx-container[display], pre") == []
+
+
+@pytest.mark.slow
+def test_a_phone_cuts_no_table_breaks_no_name_and_stacks_no_tower(phone):
+    if not any(name in phone.url for name in UNLISTED):
+        assert phone.evaluate(WIDE, ".pst-scrollable-table-container") == []
+    assert phone.evaluate(BROKEN_NAMES) == []
+    stacks = phone.locator(".optlib-stacked").all()
+    assert [h for s in stacks if (h := s.bounding_box()["height"]) > 600] == []
 
 
 @pytest.mark.slow

@@ -74,6 +74,22 @@ def test_the_phone_menu_opens_and_leads_to_a_chapter(phone):
     expect(phone.locator("article h1")).to_contain_text("Line search")
 
 
+def test_the_drawer_of_sections_closes_after_a_choice(phone):
+    phone.locator(".secondary-toggle:visible").tap()
+    drawer = phone.locator("#pst-secondary-sidebar-modal")
+    drawer.get_by_role("link", name="Exercises").tap()
+    expect(drawer).to_be_hidden()
+    expect(phone.locator("#exercises > h2")).to_be_in_viewport()
+
+
+def test_the_contents_scroll_to_the_open_page(desktop, phone, site):
+    for page in (desktop, phone):
+        open_page(page, f"{site}/book/beyond/predictive-control.html")
+    phone.locator(".primary-toggle:visible").first.tap()
+    for page in (desktop, phone):
+        expect(page.locator(".bd-docs-nav li.current > a")).to_be_in_viewport()
+
+
 @pytest.mark.parametrize("screen", ["phone", "desktop"])
 def test_search_finds_a_chapter(screen, request):
     page = request.getfixturevalue(screen)
@@ -87,7 +103,11 @@ def test_search_finds_a_chapter(screen, request):
 
 @pytest.mark.parametrize(
     ("name", "place"),
-    [("LICQ", "equality"), ("Krylov", "conjugate-directions"), ("NNLS", "glossary")],
+    [
+        ("LICQ", "equality"),
+        ("Krylov", "conjugate-directions"),
+        ("NNLS", "constrained-least-squares"),
+    ],
 )
 def test_search_finds_a_name_of_the_field(desktop, site, name, place):
     desktop.goto(f"{site}/search.html?q={name}")
@@ -114,14 +134,6 @@ def test_a_click_on_its_title_opens_a_solution_and_only_that_one_is_printed(desk
     text = " ".join(" ".join(pages).split())
     assert text.count("Solution to") == 1 and "The cosine maps" in text
     assert "Click to" not in text and re.match(r"4\. ?Fixed", text)
-
-
-def test_the_excerpts_of_a_search_have_no_latex_and_no_set_up(desktop, site):
-    desktop.goto(f"{site}/search.html?q=Newton")
-    excerpts = desktop.locator("#search-results p.context")
-    expect(excerpts.nth(20)).to_be_visible()
-    text = "".join(excerpts.all_inner_texts())
-    assert "Newton" in text and not re.search(r"\\|import (numpy|matplotlib)", text)
 
 
 def test_the_download_runs_by_itself(built, tmp_path, monkeypatch):

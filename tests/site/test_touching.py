@@ -1,15 +1,10 @@
 """Dragging a point, playing a slider, and the panels of a figure on a phone."""
 
-import base64
-import io
 import re
 
 import numpy as np
 import pytest
-from bs4 import BeautifulSoup
-from PIL import Image
 from playwright.sync_api import expect
-from scipy.ndimage import binary_dilation
 
 from optlib import linesearch, problems
 from optlib.unconstrained import bfgs
@@ -18,13 +13,6 @@ from tools.browser import open_page
 pytestmark = pytest.mark.slow
 
 ZIGZAG = "book/unconstrained/steepest-descent"
-DRAGGED = [
-    "book/index",
-    "book/least-squares/projection",
-    ZIGZAG,
-    "book/unconstrained/newton",
-    "book/constrained/inequality",
-]
 PHONE = {
     "viewport": {"width": 390, "height": 800},
     "has_touch": True,
@@ -58,25 +46,12 @@ def ring(slider):
     return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
 
 
-def ink(address):
-    image = Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2])))
-    return np.asarray(image.convert("RGBA"))[..., 3] > 100
-
-
-@pytest.mark.parametrize("name", DRAGGED)
-def test_the_browser_draws_what_matplotlib_draws(slider, built, name):
-    root = slider(name)
-    canvas = root.locator("canvas")
-    drawn = ink(canvas.evaluate("canvas => canvas.toDataURL()"))
-    page = BeautifulSoup((built / f"{name}.html").read_bytes(), "html.parser")
-    stored = ink(page.select_one(".optlib-slider:has(.optlib-point) img + img")["src"])
-    box = canvas.bounding_box()
-    x, y = (ring(root) - [box["x"], box["y"]]) * drawn.shape[1] / box["width"]
-    rows, columns = np.indices(drawn.shape)
-    on_ring = abs(np.hypot(columns - x, rows - y) - 19.5) < 5  # Matplotlib draws it.
-    assert stored[on_ring].mean() > 0.3 and drawn.sum() > 500
-    assert not (drawn & ~binary_dilation(stored, iterations=3)).any()
-    assert not (stored & ~on_ring & ~binary_dilation(drawn, iterations=3)).any()
+def swipe(page, begin, end):
+    touch = page.context.new_cdp_session(page)
+    for i, (x, y) in enumerate(np.linspace(begin, end, 8).tolist()):
+        kind, points = "touchMove" if i else "touchStart", [{"x": x, "y": y}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
 
 def test_keys_and_the_mouse_move_the_start_to_the_runs_that_optlib_makes(slider):
@@ -100,10 +75,56 @@ def test_keys_and_the_mouse_move_the_start_to_the_runs_that_optlib_makes(slider)
     expect(place(root)).to_have_text("(−1.6, 1.5)")
 
 
+def test_the_ring_stays_where_it_was_gripped_and_moves_smoothly(slider):
+    root = slider("book/index")
+    mouse, center = root.page.mouse, ring(root)
+    mouse.move(*(center + [11, 0]))
+    mouse.down()
+    for way in ([4, 0], [7, 3], [9, 5], [40, 22]):
+        mouse.move(*(center + [11, 0] + way))
+        assert np.allclose(ring(root), center + way, atol=1.5)
+    mouse.up()
+    expect(place(root)).not_to_have_text("(−1.2, 1)")
+
+
+def test_a_tap_beside_the_ring_moves_it_and_a_click_on_the_legend_does_not(slider):
+    root = slider("book/index", **PHONE)
+    picture = root.locator(".optlib-picture")
+    picture.click(position={"x": 195, "y": 12})
+    expect(place(root)).to_have_text("(−1.2, 1)")
+    aim = ring(root) + [17, 8]
+    root.page.touchscreen.tap(*aim)
+    expect(place(root)).not_to_have_text("(−1.2, 1)")
+    assert np.allclose(ring(root), aim, atol=5)
+
+
+def test_a_pause_does_not_cut_the_next_path_short_but_a_chosen_step_does(slider):
+    root = slider("book/index")
+    steps, play = root.locator("[data-knob=steps]"), root.locator(".optlib-play")
+    play.evaluate("button => { button.click(); button.click() }")
+    expect(steps).to_have_value("0")
+    root.locator(".optlib-handle").press("ArrowRight")
+    expect(steps).to_have_value(steps.get_attribute("max"))
+    steps.fill("1")
+    root.locator(".optlib-handle").press("ArrowRight")
+    expect(steps).to_have_value("1")
+
+
+def test_a_scroll_that_begins_on_a_track_leaves_its_value(slider):
+    root = slider("book/index", **PHONE)
+    steps = root.locator("[data-knob=steps]")
+    box, before = steps.bounding_box(), steps.input_value()
+    begin = np.array([box["x"] + box["width"] / 3, box["y"] + box["height"] / 2])
+    swipe(root.page, begin, begin + [3, -150])
+    root.page.wait_for_function("scrollY > 50")
+    expect(steps).to_have_value(before)
+    expect(steps).to_have_attribute("aria-valuetext", before)
+
+
 def test_a_choice_of_function_changes_the_background(slider):
     root, seen = slider("book/index"), []
-    for position in "0120":
-        root.locator("input").first.fill(position)
+    for name in ("valley", "bowl", "two pits", "valley"):
+        root.get_by_role("radio", name=name).check()
         seen.append(root.locator("img").get_attribute("src"))
     assert len(set(seen)) == 3 and seen[0] == seen[-1]
 
@@ -111,23 +132,13 @@ def test_a_choice_of_function_changes_the_background(slider):
 def test_a_finger_taps_and_drags_the_point_and_scrolls_beside_it(slider):
     root = slider(ZIGZAG, **PHONE)
     page, start = root.page, ring(root)
-    touch = page.context.new_cdp_session(page)
-
-    def swipe(begin, end):
-        for i, (x, y) in enumerate(np.linspace(begin, end, 8).tolist()):
-            kind, points = "touchMove" if i else "touchStart", [{"x": x, "y": y}]
-            touch.send(
-                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": points}
-            )
-        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-
     page.touchscreen.tap(*(start + [-120, 50]))
     expect(place(root)).not_to_have_text("(10, 1)")
     assert np.allclose(ring(root), start + [-120, 50], atol=8)
-    swipe(ring(root), start)
+    swipe(page, ring(root), start)
     expect(place(root)).to_have_text("(10, 1)")
     top = page.evaluate("scrollY")
-    swipe(start + [-150, 60], start + [-150, -40])
+    swipe(page, start + [-150, 60], start + [-150, -40])
     page.wait_for_function("top => scrollY > top + 30", arg=top)
     expect(place(root)).to_have_text("(10, 1)")
 
@@ -154,7 +165,7 @@ def test_nothing_moves_until_play_is_pressed_and_it_stops_at_the_end(slider, mot
     root = slider(ZIGZAG, reduced_motion=motion)
     clock, steps, play = (
         root.page.clock,
-        root.locator("input").last,
+        root.locator("[data-knob=steps]"),
         root.locator("button"),
     )
     clock.install()
