@@ -73,6 +73,6 @@ def folded(printed: str, shown: list[dict[str, str]]) -> Shown:
         for part in parts
     )
     style = "cursor:pointer;list-style:revert"  # The MyST extension hides the arrow.
-    summary = f'<summary style="{style}">Output of the solution</summary>'
+    summary = f'<summary style="{style}">Output of the solution (click)</summary>'
     text = "\n".join(part["text/plain"].rstrip() for part in parts)
     return Shown(f"<details>{summary}{body}</details>", text)
