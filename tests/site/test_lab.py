@@ -184,12 +184,20 @@ def test_an_edit_gives_a_quiet_line_and_the_run_goes_on(lab):
 
 
 def open_file(page, path):
-    page.evaluate("jupyterapp.commands.execute('docmanager:save').then(_ => 0)")
-    page.evaluate("jupyterapp.commands.execute('application:close-all').then(_ => 0)")
+    """Save and close the open file, in a way that raises no dialog, and open this."""
     page.evaluate(
-        "path => jupyterapp.commands.execute('docmanager:open', {path}).then(_ => 0)",
+        """async (path) => {
+          const old = jupyterapp.shell.currentWidget;
+          await old.context.save();
+          old.dispose();
+          await jupyterapp.commands.execute("docmanager:open", { path });
+        }""",
         path,
     )
+    page.wait_for_function(
+        "path => jupyterapp.shell.currentWidget?.context?.path === path", arg=path
+    )
+    page.evaluate("jupyterapp.shell.currentWidget.context.ready")
 
 
 def test_a_python_file_opens_as_text(lab):
