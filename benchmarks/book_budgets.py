@@ -27,12 +27,13 @@ from tools.notebooks import ROOT, chapters, read
 PROBE = """
 def _probe():
     import json, resource, sys, time
-    from ipywidgets import SelectionSlider
+    from ipywidgets import SelectionSlider, ToggleButtons
     from ipywidgets.widgets.widget import _instances
 
     elapsed = time.perf_counter() - _started
     redraws = []
-    for knob in [w for w in _instances.values() if isinstance(w, SelectionSlider)]:
+    kinds = SelectionSlider, ToggleButtons
+    for knob in [w for w in _instances.values() if isinstance(w, kinds)]:
         start, seconds = knob.value, []
         for position in [i for i in range(len(knob.options)) if i != start] + [start]:
             before = time.perf_counter()

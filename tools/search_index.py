@@ -15,16 +15,15 @@ from pathlib import Path, PurePosixPath
 from posixpath import normpath
 from typing import Any, NamedTuple
 
-from bs4 import BeautifulSoup, SoupStrainer, Tag
+from bs4 import BeautifulSoup, Tag
 from sphinx.application import Sphinx
 
 from tools.anchors import GLOSSARY
 
 CONCORDANCE = "book/appendix/concordance"
-UNREAD = (
-    "script, img, details.hide, .cell_input, .optlib-listing, .optlib-slider, "
-    ".cell_output > .output:not(:has(figure)), .headerlink, .eqno, .toctree-wrapper"
-)
+# Code and pictures are most of a page, and are cut out before it is parsed.
+BULK = re.compile(r"<(pre|script|details)\b.*?</\1>|<img [^>]*>", re.S)
+UNREAD = "optlib-listing optlib-slider optlib-table headerlink eqno toctree-wrapper"
 
 
 class Name(NamedTuple):
@@ -61,11 +60,11 @@ def write_index(app: Sphinx, error: Exception | None) -> None:
 def _article(site: Path, page: str) -> Tag:
     """The words of a page: no code, and of formulas only those that read as text."""
     text = (site / f"{page}.html").read_text(encoding="utf-8")
-    text = re.sub(r"<pre>.*?</pre>", "", text, flags=re.S)  # Most of the tags.
-    article = BeautifulSoup(text, "html.parser", parse_only=SoupStrainer("article"))
-    for tag in article.select(UNREAD):
+    text = text[text.index("<article") : text.rindex("</article>")]
+    article = BeautifulSoup(BULK.sub("", text), "html.parser")
+    for tag in article.find_all(class_=UNREAD.split()):
         tag.extract()
-    for formula in article.select(".math"):
+    for formula in article.find_all(class_="math"):
         latex = re.sub(r"\\sqrt\{(\w+)\}", r"√\1", formula.get_text().strip()[2:-2])
         formula.string = "…" if re.search(r"[\\{}^_]", latex) else latex
     return article
