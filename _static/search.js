@@ -2,7 +2,10 @@
 // tools/search_index.py writes both, and marks.js marks the words on the page found.
 "use strict";
 
+// Each section's excerpt is a request, so only about two screens are fetched at once.
 const AT_ONCE = 12;
+// Names that merely hold the query. More would push the sections off the first screen.
+const LONGER_NAMES = 4;
 
 const american = (text) => text
   .replace(/(\w{3,}(?:im|al|ar|or|et|nt|il|on))is(e|ing|ation)/gi, "$1iz$2")
@@ -26,7 +29,7 @@ function namesFor(query) {
   // Best is a name that begins with the query, then a page's title, then a short name.
   const rank = (one) => 200 * !spaced(one).startsWith(phrase) + 100 * one.url.includes("#") + one.name.length;
   const longer = NAMES.filter((one) => !inTheApi(one) && !same.includes(one) && spaced(one).includes(phrase));
-  const book = [...same.filter((one) => !inTheApi(one)), ...longer.sort((a, b) => rank(a) - rank(b)).slice(0, 4)];
+  const book = [...same.filter((one) => !inTheApi(one)), ...longer.sort((a, b) => rank(a) - rank(b)).slice(0, LONGER_NAMES)];
   // Only a name of the API is typed with an underscore.
   return query.includes("_") ? [...same.filter(inTheApi), ...book] : [...book, ...same.filter(inTheApi)];
 }

@@ -24,6 +24,8 @@ CONCORDANCE = "book/appendix/concordance"
 # Code and pictures are most of a page, and are cut out before it is parsed.
 BULK = re.compile(r"<(pre|script|details)\b.*?</\1>|<img [^>]*>", re.S)
 UNREAD = "optlib-listing optlib-slider optlib-table headerlink eqno toctree-wrapper"
+# A word counts this much in the API, whose short entries would else outrank chapters.
+API_WEIGHT = 0.2
 
 
 class Name(NamedTuple):
@@ -145,6 +147,6 @@ def _sections(page: str, article: Tag) -> Iterator[str]:
             '<html lang="en"><meta charset="utf-8">'
             f'<meta data-pagefind-meta="url:{page}.html#{anchor}">'
             f'<meta data-pagefind-meta="place[content]" content="{place}">'
-            f'<body data-pagefind-weight="{0.2 if is_api else 1}">'
+            f'<body data-pagefind-weight="{API_WEIGHT if is_api else 1}">'
             f"<h1>{escape(title)}</h1>{part}</body></html>"
         )

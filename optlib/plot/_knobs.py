@@ -54,12 +54,13 @@ class Knob:
         if len(self._values) < 2:
             raise ValueError(f"values is {self._values}; expected at least two")
         self._label = label
-        self._texts = [
-            typeset(f"{_without_rounding(v, self._values):{format}}")
+        texts = (
+            f"{_without_rounding(v, self._values):{format}}"
             if isinstance(v, float)
-            else typeset(str(v))
+            else str(v)
             for v in self._values
-        ]
+        )
+        self._texts = [*map(typeset, texts)]
         if isinstance(start, numbers.Real):
             self._start = int(np.argmin([abs(v - start) for v in self._values]))
         else:

@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import optlib
+from tests.examples.worked import listings_of
 from tools.notebooks import ROOT, UNLISTED, chapters, notebooks, pages, read
 from tools.released import algorithms
 
@@ -137,8 +138,7 @@ def test_an_open_cell_calls_each_algorithm_that_has_a_box(path):
     }
     assert any(name.startswith("optlib.algorithms.") for name in called)
     for label in re.findall(r":label: (alg-\S+)", text(path)):
-        row = re.search(rf"<{label}>.*", text(APPENDIX / "algorithms.md"))[0]
-        assert called & set(re.findall(r"~([\w.]+)", row)), label
+        assert called & listings_of(label), label
 
 
 @pytest.mark.parametrize("path", [ROOT / "README.md", APPENDIX / "algorithms.md"])
