@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from optlib.plot._display import SHOWN_DPI
 from tools.browser import open_page, unfold
 from tools.notebooks import ROOT, UNLISTED, pages
 
@@ -52,6 +53,10 @@ WIDE = """(kinds) => [...document.querySelectorAll(`article :is(${kinds})`)]
   .map((box) => `${box.scrollWidth} px: ${box.textContent.trim().slice(0, 60)}`)"""
 BROKEN_NAMES = """() => [...document.querySelectorAll("article pre :is(.n, .nf, .nb)")]
   .filter((name) => name.getClientRects().length > 1).map((name) => name.textContent)"""
+# The size in pixels of text that was set in so many points, in each picture's piece.
+LABELS = """([points, dpi]) => [...document.querySelectorAll(".optlib-picture img")]
+  .map((img) => [img.closest("figure").id, img.clientWidth / img.getAttribute("width")])
+  .map(([figure, scale]) => [figure, (scale * points * dpi) / 72])"""
 # The theme gives the keyboard a stop at each box that scrolls, a while after a resize.
 REACHABLE = """() => [...document.querySelectorAll(
   "article :is(pre, .cell_output > .output, .pst-scrollable-table-container)"
@@ -191,6 +196,15 @@ def test_a_phone_cuts_no_table_breaks_no_name_and_stacks_no_tower(phone):
     assert phone.evaluate(BROKEN_NAMES) == []
     stacks = phone.locator(".optlib-stacked").all()
     assert [h for s in stacks if (h := s.bounding_box()["height"]) > 600] == []
+
+
+@pytest.mark.slow
+def test_a_phone_keeps_the_labels_of_every_figure_readable(phone):
+    # The first page's figure has no ticks, and a legend in larger type.
+    points = 13 if phone.url.endswith("/book/index.html") else 10
+    sizes = phone.evaluate(LABELS, [points, SHOWN_DPI])
+    assert len(sizes) >= phone.locator("article figure").count()
+    assert [(figure, size) for figure, size in sizes if size < 9] == []
 
 
 @pytest.mark.slow
