@@ -6,6 +6,7 @@ parts:
       - file: book/appendix/using
       - file: book/appendix/notation
       - file: book/appendix/algorithms
+      - file: book/appendix/playground
   - caption: I. Foundations
     numbered: true
     chapters:

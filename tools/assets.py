@@ -8,10 +8,17 @@ from sphinx.application import Sphinx
 # the work of Sphinx's highlighter, which would cut into formulas. The search page
 # names its own script.
 UNUSED = ["thebe", "design", "sphinx_highlight.js", "_static/search.js"]
+# What a page's body must have, for an asset to be of use to it.
+NEEDS = {
+    "mathjax": 'class="math',
+    "try-it/": "try-it-bar",
+    "playground": "playground-f",
+}
 
 
 def drop_unused(app: Sphinx, page: str, _: str, context: Any, doctree: Any) -> None:
-    unused = UNUSED + ["mathjax"] * ('class="math' not in context.get("body", ""))
+    body = context.get("body", "")
+    unused = UNUSED + [asset for asset, mark in NEEDS.items() if mark not in body]
     for kind in ("script_files", "css_files"):
         context[kind] = [asset for asset in context[kind] if _is_kept(asset, unused)]
 

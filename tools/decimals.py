@@ -10,11 +10,11 @@ from optlib.plot._prose import find, plain
 from tools.notebooks import read
 
 DECIMAL = re.compile(r"(?<![\d.])\d+\.\d+(?!\.?\d)")
-# Exercises and boxes set their own data, and tests/examples checks the examples.
-# The rest are not quantities.
+# Exercises and boxes set their own data. tests/examples checks the examples, and
+# tests/experiments the section "Try it". The rest are not quantities.
 NOT_COMPUTED = re.compile(
     r"^(`{3,})\{(?:exercise|prf:algorithm|prf:example)\}.*?^\1$"
-    r"|§[\d.–]+|Python [\d.]+ to [\d.]+",
+    r"|^## Try it$.*?(?=^## )|§[\d.–]+|Python [\d.]+ to [\d.]+",
     re.M | re.S,
 )
 

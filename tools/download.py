@@ -5,6 +5,7 @@ import io
 import re
 from html import escape
 from typing import Any
+from urllib.parse import unquote
 
 import nbformat
 from bs4 import BeautifulSoup
@@ -41,7 +42,8 @@ def ordinary_notebook(executed: Any, page: Page, repository: str, branch: str) -
             cells.append(_code_cell(cell, page))
         elif "remove-cell" not in cell.metadata.get("tags", []):
             # A solution is folded, so it must end its cell.
-            parts = re.split(r"\n+(?=### Exercise )", plain_markdown(cell.source, page))
+            plain = plain_markdown(cell.source, page)
+            parts = re.split(r"\n+(?=### Exercise |## What to remember)", plain)
             cells += [new_markdown_cell(text) for text in parts if text]
         elif "Run All Cells" in cell.source:
             cells.append(new_markdown_cell(RUN_ME.format(page.url)))
@@ -95,6 +97,9 @@ def _portable(output: Any, page: Page) -> list[Any]:
             link["href"] = page.address(str(link["href"]))
         text = f"{caption.decode_contents()}\n\n```python\n{data['text/plain']}\n```"
         return [_shown({"text/markdown": text, "text/plain": data["text/plain"]})]
+    if table := markup.select_one(".optlib-iterates > table"):
+        shown = {"text/html": str(table), "text/plain": data["text/plain"]}
+        return [*map(_svg, markup.find_all("img")), _shown(shown)]
     if not (layers := markup.find_all("img")):
         return [output]
     picture = {"image/png": _png(layers), "text/plain": data["text/plain"]}
@@ -111,6 +116,12 @@ def _portable(output: Any, page: Page) -> list[Any]:
             _shown({"text/html": f"<p>{escape(text)}</p>", "text/plain": text})
         )
     return parts
+
+
+def _svg(image: Any) -> Any:
+    size = f"<svg width='{image['width']}' height='{image['height']}'"
+    svg = unquote(image["src"].partition(",")[2]).replace("<svg", size, 1)
+    return _shown({"image/svg+xml": svg, "text/plain": image["alt"]})
 
 
 def _png(layers: list[Any]) -> str:

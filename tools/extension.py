@@ -34,6 +34,8 @@ from tools.notebooks import is_notebook, notebooks
 from tools.plain_markdown import Page
 from tools.repository import repository_url, site_url
 from tools.search_index import write_index
+from tools.try_it import runtime
+from tools.try_it.markup import Playground, make_experiments
 from tools.whole_book import look_for_pdf, offer_pdf
 
 LINKED: set[str] = set()
@@ -69,7 +71,7 @@ def execute(app: Sphinx, env: Any, docnames: list[str]) -> None:
 
 def depend_on_tools(app: Sphinx, doctree: Any) -> None:
     """This folder shapes every page, so an edit here must have each read again."""
-    for path in Path(__file__).parent.glob("*.py"):
+    for path in Path(__file__).parent.rglob("*.py"):
         app.env.note_dependency(str(path))
 
 
@@ -160,6 +162,7 @@ def name_defaults(*arguments: Any) -> tuple[str | None, str | None]:
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("optlib_digest", "", "env")
     app.add_config_value("optlib_has_pdf", False, "html")
+    app.add_directive("playground", Playground)
     app.connect("config-inited", configure, priority=400)
     app.connect("config-inited", look_for_pdf)
     app.connect("env-before-read-docs", execute)
@@ -173,6 +176,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", make_cards)
     app.connect("doctree-read", join_solutions)
     app.connect("doctree-read", number_figures)
+    app.connect("doctree-read", make_experiments)
     app.connect("doctree-resolved", unlink_solutions)
     app.connect("autodoc-process-signature", name_defaults)
     app.connect("autodoc-process-docstring", name_chapters)
@@ -187,4 +191,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", write_vignettes)
     app.connect("build-finished", write_icons)
     app.connect("build-finished", write_index)
+    app.connect("build-finished", runtime.install)
     return {"parallel_read_safe": True}

@@ -74,6 +74,8 @@ def plain_markdown(text: str, page: Page) -> str:
         kind, title, body = match["kind"], match["title"], match["body"].strip()
         if kind == "solution":
             return f"{SOLUTION}{page.number(title)}\n\n{body}"
+        if (kind, title) == ("admonition", "Answer"):
+            return f"{SOLUTION}the experiment\n\n{body}"
         if kind == "admonition":
             kind, title = title, ""
         label = re.search(r":label: (\S+)", match["options"])

@@ -64,6 +64,8 @@ def photograph(page: Page, folder: Path) -> list[Path]:
     figures = page.locator("article figure").all()
     if views := [Image.open(io.BytesIO(figure.screenshot())) for figure in figures]:
         sheets["figures"] = _sheet(views, across)
+    for experiment in page.locator(".try-it").all():
+        sheets["try-it"] = Image.open(io.BytesIO(experiment.screenshot()))
     for number, slider in enumerate(page.locator(".optlib-slider").all(), 1):
         views = [Image.open(io.BytesIO(slider.screenshot()))]
         for share in (0, 0.25, 0.5, 0.75, 1):

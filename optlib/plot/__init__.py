@@ -9,13 +9,15 @@ except ImportError as error:
         'run: pip install ".[plot]"'
     ) from error
 from optlib.plot._cells import checks, solution
+from optlib.plot._colors import COLORS, color
 from optlib.plot._display import show, table
 from optlib.plot._figures import arrow, contours, convergence, ellipsoid_scene, paths
+from optlib.plot._iterates import iterates
 from optlib.plot._knobs import Knob, Point
 from optlib.plot._listing import listing
 from optlib.plot._prose import says
 from optlib.plot._slider import slider
-from optlib.plot._style import COLORS, color, use_style
+from optlib.plot._style import use_style
 
 __all__ = [
     "COLORS",
@@ -27,6 +29,7 @@ __all__ = [
     "contours",
     "convergence",
     "ellipsoid_scene",
+    "iterates",
     "listing",
     "paths",
     "says",

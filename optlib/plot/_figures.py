@@ -12,9 +12,10 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from optlib.core import History, Iterate, Result
-from optlib.core._arrays import Matrix, Vector
+from optlib.core._arrays import Vector
 from optlib.core._history import history_of
-from optlib.plot._style import COLORS, color
+from optlib.plot._colors import COLORS, color
+from optlib.plot._sketch.levels import on_grid, spread_levels
 from optlib.problems import ellipsoid_projection
 
 # A solver's result, or the list of iterates that `algorithms.basics.run` returns.
@@ -60,32 +61,16 @@ def contours(
     ax = ax or plt.subplots()[1]
     grid = np.array(np.meshgrid(np.linspace(*xlim, 161), np.linspace(*ylim, 161)))
     with np.errstate(all="ignore"):
-        values = np.ma.masked_invalid(_on_grid(fun, grid))
+        values = np.ma.masked_invalid(on_grid(fun, grid))
     heights: Any = levels
     if isinstance(levels, int):
-        shares = np.linspace(0, 1, levels + 2)[1:-1] ** 2
-        heights = np.unique(np.quantile(values.compressed(), shares))
+        heights = spread_levels(values.compressed(), levels)
     style: Any = {"colors": "#B4BCC4", "linewidths": 0.8, "linestyles": "solid"}
     ax.contour(grid[0], grid[1], values, heights, zorder=0.5, **style)
     ax.set(xlim=xlim, ylim=ylim, xlabel="$x_1$", ylabel="$x_2$")
     if equal:
         ax.set_aspect("equal")
     return ax
-
-
-def _on_grid(fun: Callable[[Vector], Any], grid: Matrix) -> Matrix:
-    """fun at every point: in one call if it takes a whole grid, and else one by one."""
-    points = grid.reshape(2, -1).T
-    try:
-        values = np.asarray(fun(grid.copy()), dtype=float)
-        spots = [np.ravel(fun(point.copy()))[0] for point in points[::5003]]
-        if values.shape == grid.shape[1:] and np.allclose(
-            values.flat[::5003], spots, atol=0, equal_nan=True
-        ):
-            return values
-    except (ValueError, TypeError, IndexError):
-        pass  # A real fault in fun is raised again below.
-    return np.reshape([fun(point.copy()) for point in points], grid.shape[1:])
 
 
 def paths(

@@ -18,12 +18,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from optlib.plot._colors import COLORS
 from optlib.plot._display import DPI, SHOWN_DPI, encode
 from optlib.plot._knobs import Controls, Position
 from optlib.plot._pens import Pens
 from optlib.plot._pieces import pieces
 from optlib.plot._readout import typeset
-from optlib.plot._style import COLORS, STYLE
+from optlib.plot._style import STYLE
 
 RING: dict[str, Any] = {
     "marker": "o",

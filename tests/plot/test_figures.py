@@ -12,7 +12,7 @@ from optlib import plot, problems
 from optlib.algorithms import gradient_descent as plain
 from optlib.algorithms.basics import Smooth, run
 from optlib.plot._behind import BEHIND
-from optlib.plot._figures import _on_grid
+from optlib.plot._sketch.levels import on_grid
 from optlib.unconstrained import bfgs, steepest_descent
 from tools.notebooks import ROOT
 
@@ -46,7 +46,7 @@ def test_a_run_without_history_is_refused():
 )
 def test_contours_take_any_way_of_writing_a_function(fun):
     grid = np.array(np.meshgrid(np.arange(3.0), np.arange(3.0)))
-    np.testing.assert_allclose(_on_grid(fun, grid), (grid**2).sum(axis=0))
+    np.testing.assert_allclose(on_grid(fun, grid), (grid**2).sum(axis=0))
 
 
 def test_a_listing_is_the_source_that_runs():

@@ -55,9 +55,8 @@ def test_the_text_is_plain_and_has_the_numbers_of_the_page(built, name, cells):
 def test_each_solution_is_folded_for_jupyter_and_for_colab(built, name):
     notebook = nbformat.read(built / f"_sources/{name}.ipynb", 4)
     solutions = [cell for cell in notebook.cells if "# Solution to" in cell.source]
-    assert len(solutions) == (ROOT / f"{name}.md").read_text("utf-8").count(
-        "{solution}"
-    )
+    source = (ROOT / f"{name}.md").read_text("utf-8")
+    assert len(solutions) == source.count("{solution}") + source.count("} Answer\n")
     assert notebook.metadata.colab.collapsed_sections == [c.id for c in solutions]
     for cell in solutions:
         assert cell.metadata.jupyter.source_hidden and cell.source.count("\n#") == 0
@@ -95,6 +94,9 @@ def test_the_code_is_the_chapters_and_its_outputs_are_stored(name, cells):
         elif re.search(r"plot\.(show|slider)\(", cell.source):
             png = next(data["image/png"] for data in shown if "image/png" in data)
             assert len(Image.open(io.BytesIO(base64.b64decode(png))).getcolors()) > 20
+        elif "plot.iterates(" in cell.source:
+            kinds = [min(data) for data in shown if data]
+            assert kinds == ["image/svg+xml", "image/svg+xml", "text/html"]
         assert not any("<script" in data.get("text/html", "") for data in shown)
 
 
