@@ -75,6 +75,7 @@ def pytest_xdist_make_scheduler(config, log):
     class ByFileOrPage(LoadFileScheduling):
         def _split_scope(self, nodeid):
             file = super()._split_scope(nodeid)
-            return file + nodeid.partition("[")[2] * file.endswith("test_pages.py")
+            by_page = file.endswith(("test_pages.py", "site/test_experiments.py"))
+            return file + nodeid.partition("[")[2] * by_page
 
     return ByFileOrPage(config, log) if config.getvalue("dist") == "loadfile" else None

@@ -22,6 +22,7 @@ GROUPS = {
         "speed_import",
     ],
     "book": ["book_budgets"],
+    "page": ["python_in_page"],
 }
 
 

@@ -42,18 +42,6 @@ os.cpu_count = lambda: 8
 fill_cache(list(pathlib.Path("book").resolve().glob("*.md")), "cache", 200)"""
 
 
-@pytest.fixture
-def project(tmp_path):
-    """A copy of the project whose book is one page."""
-    for folder in ("optlib", "optlib_homework", "tools", "_static"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    for file in ("_config.yml", "conftest.py", "pyproject.toml"):
-        shutil.copy(ROOT / file, tmp_path)
-    (tmp_path / "_toc.yml").write_text("format: jb-article\nroot: book/page\n")
-    (tmp_path / "book").mkdir()
-    return tmp_path
-
-
 def run(project, program, *arguments):
     command = [Path(sys.executable).with_name(program), *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}

@@ -11,7 +11,8 @@ from bs4 import BeautifulSoup, Tag
 # The controls, and the code that the site folds away.
 SCREEN_ONLY = (
     "script, details.hide, .headerlink, .toctree-wrapper, .optlib-track, "
-    ".optlib-vignette, .optlib-whole-book, .try-it-bar, .playground fieldset"
+    ".optlib-vignette, .optlib-whole-book, .optlib-try, .try-it-bar, "
+    ".playground > :is(fieldset, div:not([class]))"
 )
 
 

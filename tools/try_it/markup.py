@@ -1,5 +1,6 @@
 """What an experiment and the playground are on a page, before any script has run."""
 
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
@@ -9,6 +10,7 @@ from pygments.token import Token
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
+from tools.try_it.listings import listed
 from tools.try_it.page.playground import EXAMPLES, FIRST, METHODS, playground
 
 # Only these are marked, which halves the weight of the code. The editor has the same.
@@ -36,6 +38,16 @@ def make_experiments(app: Sphinx, doctree: Any) -> None:
             code = cell.next_node(nodes.literal_block)
             cell.insert(1, _raw(BAR.format("The code above can be edited.")))
             code.replace_self(_raw(_highlighted(code.astext())))
+            _link_listings(doctree, listed(code.astext()), cell.parent["ids"][0])
+
+
+def _link_listings(doctree: Any, names: Iterable[str], anchor: str) -> None:
+    """Lead from the caption of a listing to the experiment in which it can be run."""
+    link = f'<span class="optlib-try">. <a href="#{anchor}">Try it</a></span></p>'
+    for raw in doctree.findall(nodes.raw):
+        caption, _, rest = raw.astext().partition("</p>")
+        if "optlib-listing" in caption and any(f">{n}<" in caption for n in names):
+            raw[:] = [nodes.Text(caption + link + rest)]
 
 
 def _raw(markup: str) -> nodes.raw:

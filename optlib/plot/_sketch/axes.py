@@ -17,7 +17,7 @@ Point: TypeAlias = Sequence[float]
 # Lengths are whole quarters of a pixel, which keeps a page's picture to a few kB.
 UNIT = 4
 FONT = 13 * UNIT
-LEFT, TOP, RIGHT, BOTTOM = 56 * UNIT, 10 * UNIT, 16 * UNIT, 42 * UNIT
+LEFT, TOP, RIGHT, BOTTOM = 60 * UNIT, 10 * UNIT, 16 * UNIT, 42 * UNIT
 FAR = 1e12
 INK = "#222"
 
@@ -50,13 +50,13 @@ class Axes:
                 if not pieces or pieces[-1][-1] != ends[0]:
                     pieces.append([ends[0]])
                 pieces[-1].append(ends[1])
-        self.curves(map(np.array, pieces), style)
+        self.curves(map(np.array, pieces), style, stray=0.2)
 
-    def curves(self, curves: Iterable[Matrix], style: str) -> None:
+    def curves(self, curves: Iterable[Matrix], style: str, stray: float = 0.4) -> None:
         """Curves that are in the frame's own units already."""
         data = ""
         for curve in curves:
-            whole = np.rint(_simplified(curve.tolist())).astype(int)
+            whole = np.rint(_simplified(curve.tolist(), stray)).astype(int)
             moves = " ".join(map(str, np.diff(whole, axis=0).flat)).replace(" -", "-")
             data += f"M{whole[0, 0]} {whole[0, 1]}l{moves}"
         self.inside += [f"<path d='{data}' {style}/>"] * bool(data)
@@ -66,15 +66,24 @@ class Axes:
         points = np.reshape(points, (-1, 2))
         data, last = "", (-FAR, -FAR)
         for point in self.place(points[self.holds(points)]).tolist():
-            if math.dist(point, last) > UNIT * pixels:
+            if math.dist(point, last) > UNIT * pixels / 2:
                 data, last = data + "M{:.0f} {:.0f}h0".format(*point), point
         pen = f"stroke='{color}' stroke-width='{UNIT * pixels:g}' {style}".strip()
         self.outside += [f"<path d='{data}' {pen}/>"] * bool(data)
 
     def label(
-        self, across: str, up: str, *, counts: bool = False, log: bool = False
+        self,
+        across: str,
+        up: str,
+        *,
+        counts: bool = False,
+        log: bool = False,
+        zero: float | None = None,
     ) -> None:
-        """Name the axes and tick them. With `log`, the heights are exponents of 10."""
+        """Name the axes and tick them.
+
+        With `log` the heights are exponents of 10, and the height `zero` stands for 0.
+        """
         width, height = self.size
         marks, texts = f"M0 0V{height}H{width}", []
         for value, text in _ticks(self.low[0], self.high[0], whole=counts):
@@ -84,10 +93,14 @@ class Axes:
         texts.append(f"<text x='{width // 2}' y='{height + 140}'>{across}</text>")
         turned = f"transform='rotate(-90)' x='{-height // 2}' y='{FONT - LEFT}'"
         texts += [f"<text {turned}>{up}</text>", "<g text-anchor='end'>"]
-        for value, text in _ticks(self.low[1], self.high[1], whole=log):
+        ticks = _ticks(self.low[1], self.high[1], whole=log)
+        if zero is not None:
+            clear = zero + 0.08 * (self.high[1] - zero)
+            ticks = [(zero, "0"), *(tick for tick in ticks if tick[0] > clear)]
+        for value, text in ticks:
             y = round(self.place([self.low[0], value])[0, 1])
             marks += f"M0 {y}h-14"
-            if log:
+            if log and value != zero:
                 text = f"10<tspan dy='-20' font-size='42'>{_signed(value)}</tspan>"
             texts.append(f"<text x='-22' y='{y + 18}'>{text}</text>")
         self.outside += [f"<path d='{marks}' stroke='{INK}' stroke-width='3'/>"]
@@ -169,13 +182,13 @@ def _clipped(p: Point, q: Point, size: Point) -> tuple[Point, Point] | None:
     return (at(first), at(last)) if first <= last else None
 
 
-def _simplified(curve: list[Point]) -> list[Point]:
-    """The corners that a line needs, to stray from the curve by about half a pixel."""
+def _simplified(curve: list[Point], stray: float) -> list[Point]:
+    """The corners that a line needs, to stay within `stray` pixels of the curve."""
     kept, length = [curve[0]], 0.0
     for p, q in itertools.pairwise(curve):
         length += (step := math.dist(p, q))
         # The points since the last corner lie in an ellipse about the chord.
-        if length**2 - math.dist(kept[-1], q) ** 2 > (1.2 * UNIT) ** 2:
+        if length**2 - math.dist(kept[-1], q) ** 2 > (2 * stray * UNIT) ** 2:
             kept.append(p)
             length = step
     return [*kept, curve[-1]]

@@ -15,7 +15,7 @@ PIXELS = (272, 224)
 FAINT, CONTOUR = "#a9a9a9", "stroke='#bccbd8' stroke-width='3'"
 # Points to a side, for a function that takes a whole grid, and for one that does not.
 FINE, COARSE = 141, 51
-RACE_SECONDS = 3
+MOST_DOTS, RACE_SECONDS = 80, 3
 
 
 class Scene:
@@ -60,10 +60,11 @@ def plane(
     race: bool = False,
 ) -> Axes:
     """Paths over contours. Both axes have one scale, unless that wastes the frame."""
-    X = np.vstack([run.x for run in runs + faint])
+    star = [] if scene.solution is None else [np.broadcast_to(scene.solution, 2)]
+    X = np.vstack([*(run.x for run in runs + faint), *star])
     box = np.array([scene.xlim or limits(X[:, 0]), scene.ylim or limits(X[:, 1])])
     scales = (box[:, 1] - box[:, 0]) / pixels
-    if scales.max() < 8 * scales.min():
+    if scales.max() < 2.5 * scales.min():
         box = box + np.outer((scales.max() - scales) * pixels / 2, [-1, 1])
     alt = f"The path of the iterates in the plane. {_ends(runs)}"
     axes = Axes(tuple(box[0]), tuple(box[1]), pixels, alt)
@@ -75,8 +76,7 @@ def plane(
     for run in runs:
         axes.dots(run.x[0], INK, 9)
         axes.dots(run.x[0], "white", 6)
-    if scene.solution is not None:
-        x, y = np.rint(axes.place(np.broadcast_to(scene.solution, 2))[0])
+    for x, y in axes.place([point for point in star if axes.holds(point)]):
         cross = f"M{x - 20:.0f} {y - 20:.0f}l40 40m0-40l-40 40"
         axes.inside.append(f"<path d='{cross}' stroke='{INK}' stroke-width='6'/>")
     if not all(axes.holds(run.x).all() for run in runs):
@@ -93,7 +93,9 @@ def convergence(
     faint = [run for run in faint if run.measure == measure]
     exponents = np.log10(np.concatenate([run.error for run in runs + faint]))
     low, high = limits(exponents, 0.03)
-    low, high = np.floor(low) - np.isneginf(exponents).any(), np.ceil(high)
+    low, high, zero = np.floor(low), np.ceil(high), None
+    if np.isneginf(exponents).any():
+        low = zero = low - 0.12 * (high - low)
     steps = max(1, *(run.k[-1] for run in runs + faint))
     alt = f"The error, as {measure}, at each iteration. {_ends(runs)}"
     axes = Axes((-0.03 * steps, 1.03 * steps), (low, high), pixels, alt)
@@ -103,7 +105,7 @@ def convergence(
 
     _draw(axes, runs, faint, points)
     axes.legend.clear()  # The first picture has it.
-    axes.label("iteration k", measure, counts=True, log=True)
+    axes.label("iteration k", measure, counts=True, log=True, zero=zero)
     return axes
 
 
@@ -132,11 +134,13 @@ def _entries(scene: Scene, runs: list[Run], faint: list[Run]) -> Axes:
 
     across, up = np.vstack([points(run) for run in runs + faint]).T
     names = ("iteration k", "x") if n == 1 else ("entry", "last iterate")
-    alt = f"The value of {names[1]} against the {names[0]}. {_ends(runs)}"
+    alt = "The value of each iterate." if n == 1 else "The last iterate's entries."
+    alt += f" {_ends(runs)}"
     axes = Axes(
         scene.xlim or limits(across, 0.03), scene.ylim or limits(up), PIXELS, alt
     )
-    axes.line([(axes.low[0], 0), (axes.high[0], 0)], CONTOUR)
+    level = np.ravel(scene.solution)[0] if n == 1 and scene.solution is not None else 0
+    axes.line([(axes.low[0], level), (axes.high[0], level)], CONTOUR)
     _draw(axes, runs, faint, points)
     axes.label(*names, counts=True)
     return axes
@@ -160,12 +164,12 @@ def _draw(
         if run.label or faint:
             axes.legend.append((run.label or "your code", pen))
         # In a race all runs keep one clock, which speeds up.
-        tenths = np.rint(10 * RACE_SECONDS * np.log1p(run.k) / np.log1p(longest)) * race
-        for tenth in np.unique(tenths):
-            now = np.flatnonzero(tenths == tenth)
-            wait = f"style='animation:wait {tenth / 10}s step-end'" * race
+        clock = np.log1p(run.k) / np.log1p(longest) if race else np.zeros(len(X))
+        for second in np.unique(seconds := np.round(RACE_SECONDS * clock, 1)):
+            now = np.flatnonzero(seconds == second)
+            wait = f"style='animation:wait {second:g}s step-end'" * race
             axes.line(X[max(now[0] - 1, 0) : now[-1] + 1], f"{pen} {wait}".strip())
-            if len(X) <= 80 or run.x.shape[1] == 2 and X is run.x:
+            if len(X) <= MOST_DOTS:
                 axes.dots(X[now], hue, 4.5, wait)
     axes.legend += [("the book's code", pale)] * bool(faint)
     axes.inside += ["<style>@keyframes wait{from{opacity:0}}</style>"] * race
@@ -225,8 +229,11 @@ def _contours(axes: Axes, f: Function) -> None:
 def _shade(axes: Axes, con: FeasibleSet) -> None:
     gray = "fill='#ececec' fill-rule='evenodd'"
     inequalities, equalities = (_sampled(axes, c, 31) for c in (con.g, con.h))
+    # The shade hides all of a boundary but its inner half, beside the feasible set.
+    for G in inequalities:
+        axes.curves(_curves(axes, G, [0]), f"stroke='{INK}' stroke-width='9'")
     for G in inequalities:  # A feasible rim closes each region, outside the frame.
         closed = np.pad(np.nan_to_num(G, nan=1e300), 1, constant_values=-1e-300)
         axes.curves(_curves(axes, closed, [0], rim=1), gray)
-    for Z in [*inequalities, *equalities]:
-        axes.curves(_curves(axes, Z, [0]), f"stroke='{INK}' stroke-width='4'")
+    for H in equalities:
+        axes.curves(_curves(axes, H, [0]), f"stroke='{INK}' stroke-width='5'")

@@ -85,8 +85,10 @@ def _race(form: Mapping[str, str]) -> dict[str, Any]:
     first = pictures.plane(scene, runs, [], names="xy", race=race, **size)
     images = [first.image(), pictures.convergence(runs, [], **size).image()]
     rows = [["method", "steps", "last (x, y)", "f", "outcome"]]
+    decimals = 6 - int(np.log10(np.diff(window).min()))  # The rest is noise.
     for each, end in zip(runs, ends, strict=True):
-        point = "({:.4g}, {:.4g})".format(*each.x[-1].round(8) + 0.0)
+        x, y = (round(float(entry), decimals) + 0.0 for entry in each.x[-1])
+        point = f"({x:.4g}, {y:.4g})"
         rows.append([each.label, str(each.k[-1]), point, f"{each.fun[-1]:.3g}", end])
     return {"html": block(images, rows), "said": "Click the contours for a new start."}
 
@@ -137,10 +139,10 @@ def _survived(iterates: Iterates, trouble: list[str]) -> Iterator[Any]:
 
 def _outcome(f: Smooth, path: list[Iterate], steps: int) -> str:
     last = path[-1]
-    if not np.isfinite(f(last.x)):
-        return "f is not finite"
     if np.abs(last.x).max() > 1e6 * (1 + np.abs(path[0].x).max()):
         return "ran away"
+    if not np.isfinite(f(last.x)):
+        return "f is not finite"
     if last.optimality <= TOL:
         H = f.hessian(last.x)
         low, high = np.linalg.eigvalsh(H) if np.isfinite(H).all() else (0, 0)
