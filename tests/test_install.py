@@ -28,6 +28,14 @@ try:
 except ImportError as error:
     print(error)
 """
+MARK = """
+import os, subprocess, sys
+os.mkdir("class")
+with open("class/a.py", "w") as file:
+    file.write("def shamanskii(*arguments): raise NotImplementedError")
+subprocess.run([sys.executable, "-E", "-S", "-m", "optlib_homework", "mark", "class"])
+print(ascii(open("marks.csv", encoding="utf-8").read()))
+"""
 SLIDE = """
 from optlib import plot
 def draw(ax, k):
@@ -84,6 +92,12 @@ def run_installed(wheel, folder, code, extra=""):
 
 def test_the_wheel_solves_a_problem_with_only_numpy_and_scipy(wheel, tmp_path):
     assert "optlib.plot needs" in run_installed(wheel, tmp_path, SOLVE)
+
+
+def test_the_wheel_marks_a_class(wheel, tmp_path):
+    assert "a.py,shamanskii,0,shamanskii is not written yet." in run_installed(
+        wheel, tmp_path, MARK
+    )
 
 
 def test_the_plot_extra_draws_a_slider(wheel, tmp_path):
