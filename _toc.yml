@@ -58,6 +58,7 @@ parts:
   - caption: Appendices
     chapters:
       - file: book/appendix/own-problem
+      - file: book/appendix/lecturers
       - file: book/appendix/glossary
       - file: book/appendix/api
       - file: book/appendix/concordance
