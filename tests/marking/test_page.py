@@ -23,14 +23,14 @@ def test_the_list_is_that_of_the_chapters():
 def test_the_list_has_every_problem_and_every_function():
     book = "".join(path.read_text(encoding="utf-8") for path in chapters())
     assert re.findall(r"\(#(hw-.*?)\)", TEXT) == re.findall(r":label: (hw-.*)", book)
-    assert sorted(re.findall(r"<br>`(\w+)`", TEXT)) == sorted(problems())
+    assert sorted(re.findall(r"`(\w+)` \| algorithm", TEXT)) == sorted(problems())
 
 
 def test_each_week_sets_an_algorithm_of_its_own_chapters():
-    weeks = re.findall(r"^\| (\d+) \| (.*) \| `(\w+)` \|$", TEXT, re.M)
+    weeks = re.findall(r"^\| (\d+) \| .*<br>`(\w+)` \| (.*) \|$", TEXT, re.M)
     assert [int(week) for week, _, _ in weeks] == list(range(1, 15))
-    for _, subject, name in weeks:
-        taught = [chapters()[int(n) - 1] for n in re.findall(r"\[(\d+)\]", subject)]
+    for _, name, links in weeks:
+        taught = [chapters()[int(n) - 1] for n in re.findall(r"\[(\d+)\]", links)]
         assert any(f"check({name})" in c.read_text(encoding="utf-8") for c in taught)
 
 
