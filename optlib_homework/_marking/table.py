@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 from typing import NamedTuple
 
-LONGEST_REASON = 800
+LONGEST_REASON = 900
 # Where the list separator is a semicolon, a spreadsheet begins a cell there too.
 FORMULA = re.compile(r'(^|;)(?=[\s"]*[-=+@＝＋－＠])')
 

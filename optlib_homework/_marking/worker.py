@@ -16,7 +16,8 @@ import numpy as np
 from optlib_homework._check import check, problems
 from optlib_homework._marking.reading import compiled
 
-LONGEST = 400
+#: Characters of a message, so that the reason has room for the statements that raised.
+LONGEST = 600
 
 
 def main(path: Path) -> None:
