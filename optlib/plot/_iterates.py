@@ -33,7 +33,7 @@ def iterates(
         The objective. In one variable its graph is drawn, and in two its contours. In
         more, the picture shows the entries of the last iterate.
     con : FeasibleSet, optional
-        In two variables, the points that it excludes are shaded.
+        In two variables, its inequalities shade it, and its equalities are curves.
     xlim, ylim : pair of float, optional
         What the first picture must hold. By default, every iterate.
     solution : array_like, optional

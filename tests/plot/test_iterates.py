@@ -82,10 +82,10 @@ def test_level_curves_have_the_points_that_contourpy_finds(seed):
         assert np.abs(np.diff(curve, axis=0)).max() <= 1
 
 
-def test_the_shade_covers_what_the_constraints_exclude():
+def test_what_an_inequality_excludes_is_not_shaded():
     con = FeasibleSet(g=lambda x: [1 - x @ x], h=lambda x: [x[0] - x[1]])
     image = images(Sketch([[-2, -2], [2, 2]], con=con).html())[0]
-    (disk,) = lines(image, fill="#ececec")
+    (disk,) = lines(image, fill="white")
     assert np.allclose(np.linalg.norm(disk, axis=1), 1, atol=0.02)
     _, diagonal = lines(image, stroke="#222")
     assert np.allclose(*diagonal.T, atol=0.02)

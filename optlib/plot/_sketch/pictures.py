@@ -13,6 +13,7 @@ from optlib.plot._sketch.runs import Run
 
 PIXELS = (272, 224)
 FAINT, CONTOUR = "#a9a9a9", "stroke='#bccbd8' stroke-width='3'"
+FEASIBLE = "#ddf0fb"
 # Points to a side, for a function that takes a whole grid, and for one that does not.
 FINE, COARSE = 141, 51
 MOST_DOTS, RACE_SECONDS = 80, 3
@@ -227,13 +228,17 @@ def _contours(axes: Axes, f: Function) -> None:
 
 
 def _shade(axes: Axes, con: FeasibleSet) -> None:
-    gray = "fill='#ececec' fill-rule='evenodd'"
+    """Shade the frame, and paint white all that an inequality excludes."""
     inequalities, equalities = (_sampled(axes, c, 31) for c in (con.g, con.h))
-    # The shade hides all of a boundary but its inner half, beside the feasible set.
+    if len(inequalities):
+        axes.inside.append(f"<rect width='100%' height='100%' fill='{FEASIBLE}'/>")
+    # The white hides all of a boundary but its inner half, beside the feasible set.
     for G in inequalities:
         axes.curves(_curves(axes, G, [0]), f"stroke='{INK}' stroke-width='9'")
     for G in inequalities:  # A feasible rim closes each region, outside the frame.
         closed = np.pad(np.nan_to_num(G, nan=1e300), 1, constant_values=-1e-300)
-        axes.curves(_curves(axes, closed, [0], rim=1), gray)
+        axes.curves(
+            _curves(axes, closed, [0], rim=1), "fill='white' fill-rule='evenodd'"
+        )
     for H in equalities:
         axes.curves(_curves(axes, H, [0]), f"stroke='{INK}' stroke-width='5'")
