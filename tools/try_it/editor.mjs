@@ -17,9 +17,10 @@ const colors = HighlightStyle.define([
 const theme = EditorView.theme({
   "&": { font: "inherit" },
   ".cm-scroller": { font: "inherit" },
-  "&.cm-focused": { outline: "2px solid var(--pst-color-accent)" },
+  "&.cm-focused": { outline: "2px solid var(--pst-color-accent)", outlineOffset: "-2px" },
   ".cm-content": { padding: "0.6rem 0", caretColor: "currentColor", boxShadow: "none !important", outline: "none !important" },
-  ".cm-line": { padding: "0 2px 0 6px" },
+  // The rest of a long line is indented past any block, as in the book's other code.
+  ".cm-line": { padding: "0 2px 0 calc(6px + 13ch)", textIndent: "-13ch" },
   ".cm-gutters": { background: "none", border: "none", color: "var(--pst-color-text-muted)" },
   ".cm-faulty": { background: "color-mix(in srgb, var(--optlib-red) 14%, transparent)", boxShadow: "inset 3px 0 var(--optlib-red)" },
   "@media (max-width: 576px)": { ".cm-lineNumbers .cm-gutterElement": { padding: "0 0 0 2px", minWidth: "0" } },

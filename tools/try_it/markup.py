@@ -58,7 +58,7 @@ def _highlighted(code: str) -> str:
     parts = []
     for kind, text in PythonLexer(ensurenl=False).get_tokens(code):
         name = next((name for group, name in CLASSES.items() if kind in group), "")
-        text = escape(text, quote=False)
+        text = escape(text, quote=False) + "<wbr>" * (text == "(")  # For a phone.
         parts.append(f'<span class="{name}">{text}</span>' if name else text)
     return f'<div class="highlight try-it-code"><pre>{"".join(parts)}</pre></div>'
 
