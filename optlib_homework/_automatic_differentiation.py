@@ -35,8 +35,8 @@ class State:
 
 
 @problem
-def checkpointed_gradient(answer: Answer, rng: Generator) -> None:
-    m, n = int(rng.integers(4, 8)), int(rng.integers(3, 6))
+def checkpointed_gradient(answer: Answer, rng: Generator, case: int) -> None:
+    m, n = 4 + case % 4, int(rng.integers(3, 6))
     N, w = 2**m, rng.normal(size=n)
     # Orthogonal Jacobians keep a long product well scaled, and do not commute.
     J = np.linalg.qr(rng.normal(size=(N, n, n)))[0]

@@ -16,6 +16,10 @@ import numpy as np
 from optlib_homework._problem import PROBLEMS, Answer, Case, Wrong
 
 CASES = 20
+ONE_ARRAY = (
+    "Its rows after the first are all equal. If you change x in place and store or "
+    "yield it, they are all one array: use x.copy(). If not:"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,7 +52,8 @@ def check(function: Callable[..., Any], *, seed: int | None = None) -> Report:
     Parameters
     ----------
     function : callable
-        It must keep the name that its stub has, which tells the problem.
+        It must keep the name that its stub has, which tells the problem. Where the
+        stub asks for iterates, it may yield them.
     seed : int, optional
         Repeat the cases of an earlier report. By default they are new at every call.
 
@@ -66,14 +71,15 @@ def check(function: Callable[..., Any], *, seed: int | None = None) -> Report:
         raise ValueError(f"function is named {name!r}; expected its stub's name{hint}")
     seed = secrets.randbelow(10**6) if seed is None else seed
     rng, answer = np.random.default_rng(seed), Answer(function)
-    for count in range(1, CASES + 1):
+    for case in range(CASES):
         try:
-            problems()[name](answer, rng)
+            problems()[name](answer, rng, case)
         except NotImplementedError:
             return Report(False, f"{name} is not written yet.", seed)
         except Wrong as fault:
+            reason = f"{ONE_ARRAY} {fault}" if answer.repeats else fault
             message = (
-                f"{name} fails on case {count} of {CASES}. {fault}\n"
+                f"{name} fails on case {case + 1} of {CASES}. {reason}\n"
                 f"check({name}, seed={seed}).case holds the arguments."
             )
             return Report(False, message, seed, answer.arguments)

@@ -16,7 +16,7 @@ from optlib_homework._problem import (
 
 
 @problem
-def preconditioned_cg(answer: Answer, rng: Generator) -> None:
+def preconditioned_cg(answer: Answer, rng: Generator, case: int) -> None:
     n, steps = int(rng.integers(8, 13)), int(rng.integers(3, 6))
     # In the variables y = root x the matrix is A, and M is root squared.
     A, root = positive_definite(rng, n, 30), positive_definite(rng, n, 5)
@@ -32,7 +32,7 @@ def preconditioned_cg(answer: Answer, rng: Generator) -> None:
         steps + 1,
         f"It needs more than {steps + 1} solves with M for {steps} steps. Keep z.",
     )
-    value = answer(times_Q, solve_M, b, x0, steps)
+    value = answer(times_Q, solve_M, b, x0, steps, rows=steps + 1)
     X = iterates(value, x0, steps)
     run = linalg.linear_cg(A, np.linalg.solve(root, b), x0=root @ x0, maxiter=steps)
     right = np.diff(run.history.x, axis=0)

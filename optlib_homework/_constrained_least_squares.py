@@ -15,7 +15,7 @@ from optlib_homework._problem import (
 
 
 @problem
-def dykstra_half_spaces(answer: Answer, rng: Generator) -> None:
+def dykstra_half_spaces(answer: Answer, rng: Generator, case: int) -> None:
     n, m, sweeps = (int(k) for k in rng.integers([2, 5, 6], [5, 9, 11]))
     Q, inside = positive_definite(rng, n, 10), rng.normal(size=n)
     # The first wall faces away from c. The others face it, at so nearly one angle
@@ -23,9 +23,11 @@ def dykstra_half_spaces(answer: Answer, rng: Generator) -> None:
     away = rng.normal(size=n)
     away /= np.linalg.norm(away)
     c, D = inside + 5 * away, away + 0.3 * rng.normal(size=(m, n))
-    D[0] = -away
+    D[0] = 0.1 * rng.normal(size=n) - away
     e = D @ inside + rng.uniform(0.1, 1, m)
-    value = answer(Q, c, D, e, sweeps)
+    # This one barely cuts c off, so the second sweep lets it go.
+    D[1], e[1] = away, away @ c - 0.5
+    value = answer(Q, c, D, e, sweeps, rows=sweeps + 1)
     X = array(value, (sweeps + 1, n), "The array of points, c included,")
     require(close(X[0], c), "The first row is not c.")
     right = _by_multipliers(Q, c, D, e, sweeps)

@@ -11,17 +11,18 @@ from optlib_homework._problem import (
     array,
     close,
     limited,
-    parts,
     positive_definite,
     problem,
     require,
+    two_runs,
 )
 
 
 @problem
-def supporting_hyperplanes(answer: Answer, rng: Generator) -> None:
+def supporting_hyperplanes(answer: Answer, rng: Generator, case: int) -> None:
     n, steps = int(rng.integers(3, 5)), int(rng.integers(3, 5))
     c, radius = rng.normal(size=n), rng.uniform(2, 3)
+    c[:2] = abs(c[:2]) * [1, -1]  # The first LP meets a lower and an upper bound.
     # Two ellipsoids that hold the origin, and lie well inside the box.
     shapes = np.array([positive_definite(rng, n, 6) for _ in range(2)])
     centers = rng.uniform(-0.15, 0.15, (2, n))
@@ -48,7 +49,8 @@ def supporting_hyperplanes(answer: Answer, rng: Generator) -> None:
 
     endless = "It calls g or subgradient without end. Does the search for y stop?"
     given = (limited(function, 1000 * steps, endless) for function in (g, subgradient))
-    xs, ys = parts(answer(c, *given, radius, steps), "the x_k", "the y_k")
+    value = answer(c, *given, radius, steps, rows=steps)
+    xs, ys = two_runs(value, "the x_k", "the y_k")
     X = array(xs, (steps, n), "The array of the x_k")
     Y = array(ys, (steps, n), "The array of the y_k")
     signs = " Without `bounds`, `linprog` assumes x ≥ 0." if X.min() > -1e-9 else ""

@@ -16,10 +16,10 @@ from optlib_homework._problem import (
 
 
 @problem
-def compass_search(answer: Answer, rng: Generator) -> None:
+def compass_search(answer: Answer, rng: Generator, case: int) -> None:
     n, steps = int(rng.integers(3, 6)), int(rng.integers(15, 25))
     # In half the cases f ignores its last variable, so that a poll can tie with x.
-    m = n - int(rng.integers(2))
+    m = n - case % 2
     Q, center = positive_definite(rng, m, 10), rng.normal(size=m)
 
     def f(x: Array) -> float:
@@ -27,14 +27,17 @@ def compass_search(answer: Answer, rng: Generator) -> None:
         error = np.asarray(x)[:m] - center
         return float(error @ Q @ error)
 
-    x0, h = rng.normal(size=n), rng.uniform(0.5, 1)
+    # So near a start leaves time for failed polls, and for moves after them.
+    x0, h = np.resize(center, n) + rng.uniform(-1, 1, n), rng.uniform(0.5, 1)
+    if case % 4 > 1:  # At first both ways along several axes are worth comparing.
+        x0, h = x0 + 2 * h * (-1) ** np.arange(n), h / 2
     counted = limited(
         f,
         1 + 2 * n * steps,
         f"It takes more than {2 * n} values in a step. Remember the value at x, and "
         "that of the point to which you move.",
     )
-    value = answer(counted, x0, h, steps)
+    value = answer(counted, x0, h, steps, rows=steps + 1)
     X = array(value, (steps + 1, n), "The array of iterates, one for each step and x,")
     require(close(X[0], x0), "The first row is not the start.")
     axes = np.vstack([np.eye(n), -np.eye(n)])

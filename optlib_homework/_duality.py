@@ -7,13 +7,17 @@ from optlib_homework._problem import Answer, array, number, parts, problem, requ
 
 
 @problem
-def knapsack_dual(answer: Answer, rng: Generator) -> None:
-    n = int(rng.integers(5, 13))
-    v, w = rng.uniform(1, 10, n), rng.uniform(1, 10, n)
-    roomy = rng.random() < 0.4
-    capacity = float(
-        w.sum() * (rng.uniform(1.1, 2) if roomy else rng.uniform(0.1, 0.9))
-    )
+def knapsack_dual(answer: Answer, rng: Generator, case: int) -> None:
+    n = int(rng.integers(8, 12))
+    # Sixteenths make v / w exact, and so the tie between an item and its own price.
+    prices = np.sort(rng.choice(np.arange(16, 64), n, replace=False))[::-1] / 16
+    w = rng.integers(64, 128, n) / 16
+    most, total = w[: rng.integers(5, n - 1)].sum(), w.sum()
+    # Room for the best items and part of the next; for all, with some to spare; for
+    # none; for the best ones exactly; for all exactly; and for all but one.
+    capacity = float([most + 2, 1.5 * total, 3, most, total, total - 2][case % 6])
+    order, roomy = rng.permutation(n), capacity > total
+    v, w = (prices * w)[order], w[order]
     first, second, third = parts(answer(v, w, capacity), "μ", "q(μ)", "a packing")
     mu, bound = number(first, "μ"), number(second, "q(μ)")
     x, tol = array(third, (n,), "The packing"), 1e-9 * v.sum()
@@ -38,7 +42,11 @@ def knapsack_dual(answer: Answer, rng: Generator) -> None:
     )
 
     require(np.isin(x, (0, 1)).all(), "The packing should hold only zeros and ones.")
-    require(w @ x <= capacity, "The packing weighs more than the capacity.")
+    require(
+        w @ x <= capacity,
+        "The packing weighs more than the capacity. At the price μ one item may tie, "
+        "with v = μ w. Is it packed, although it does not fit?",
+    )
     require(
         -v @ x <= q + v.max() + tol,
         "The packing falls short of the bound by more than the greatest value of an "

@@ -8,13 +8,17 @@ from optlib_homework._problem import Answer, array, close, parts, problem, requi
 
 
 @problem
-def reduced_hessian_eigenvalues(answer: Answer, rng: Generator) -> None:
-    m = int(rng.integers(1, 4))
+def reduced_hessian_eigenvalues(answer: Answer, rng: Generator, case: int) -> None:
+    m = 1 + (case + 1) % 3
     n = m + int(rng.integers(2, 4))
     normals = np.linalg.qr(rng.normal(size=(n, m)))[0] @ (np.tri(m) + np.eye(m))
-    lam = rng.choice([-1, 1], m) * rng.uniform(0.5, 2, m)
+    lam = (-1) ** (case + np.arange(m)) * rng.uniform(0.5, 2, m)
     halves = rng.normal(size=(m + 1, n, n))
     hessians = halves + halves.transpose(0, 2, 1)
+    Z, bend = null_space(normals.T), np.tensordot(lam, hessians[1:], 1)
+    # Make the point a saddle, or in every fourth case make one eigenvalue zero.
+    low, *_, high = np.linalg.eigvalsh(Z.T @ (hessians[0] + bend) @ Z)
+    hessians[0] -= (low if case % 4 == 3 else 0.3 * low + 0.7 * high) * np.eye(n)
     value = answer(-normals @ lam, hessians[0], normals, hessians[1:])
     first, second = parts(value, "the multipliers", "the eigenvalues")
 
@@ -28,7 +32,6 @@ def reduced_hessian_eigenvalues(answer: Answer, rng: Generator) -> None:
         f"There are {curvatures.size} eigenvalues, but the tangent subspace has "
         f"dimension {n - m}.",
     )
-    Z, bend = null_space(normals.T), np.tensordot(lam, hessians[1:], 1)
 
     def belong_to(W: np.ndarray) -> bool:
         return close(curvatures, np.linalg.eigvalsh(Z.T @ W @ Z), 1e-7)

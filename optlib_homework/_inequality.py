@@ -9,9 +9,16 @@ TOL = 1e-7
 
 
 @problem
-def water_filling(answer: Answer, rng: Generator) -> None:
-    n = int(rng.integers(4, 10))
-    a, c = rng.uniform(0.2, 4, n), float(n * 10 ** rng.uniform(-1.5, 0.5))
+def water_filling(answer: Answer, rng: Generator, case: int) -> None:
+    n = int(rng.integers(6, 10))
+    a = np.cumsum(rng.integers(4, 9, n)) / 16
+    a[3] = a[2]
+    # The water covers half of the channels, or one, or all of them, and deeply. Or it
+    # just reaches the two that are equal.
+    above = rng.uniform(0.05, 0.2)
+    level = [a[3] + above, a[0] + above, a[-1] + 100 * above, a[3]][case % 4]
+    c = float(np.maximum(level - a, 0).sum())
+    a = np.append(a[-1], rng.permutation(a[:-1]))
     x, lam, mu = parts(answer(a, c), "x", "lam", "mu")
     x, lam, mu = array(x, (n,), "x"), number(lam, "lam"), array(mu, (n,), "mu")
     require(x.min() >= -TOL, "x is not feasible: a channel has negative power.")

@@ -15,12 +15,15 @@ from optlib_homework._problem import (
 
 
 @problem
-def affine_scaling(answer: Answer, rng: Generator) -> None:
+def affine_scaling(answer: Answer, rng: Generator, case: int) -> None:
     n, steps = int(rng.integers(3, 6)), int(rng.integers(3, 6))
     G = np.vstack([rng.normal(size=(n, n)), np.eye(n), -np.eye(n)])
     q, x0, share = rng.normal(size=n), rng.normal(size=n), rng.uniform(0.4, 0.7)
-    h = G @ x0 + rng.uniform(0.5, 3, 3 * n)
-    value = answer(q, G, h, x0, share, steps)
+    slacks = rng.uniform(0.5, 3, 3 * n)
+    # The nearest wall is behind x, so the slack that changes fastest is one that grows.
+    G[0], slacks[0] = q / np.linalg.norm(q), 0.05
+    q, h = q * (1, 0.01, 100)[case % 3], G @ x0 + slacks
+    value = answer(q, G, h, x0, share, steps, rows=steps + 1)
     X = iterates(value, x0, steps)
 
     for k, (x, p) in enumerate(zip(X, np.diff(X, axis=0), strict=False)):

@@ -14,12 +14,13 @@ from optlib_homework._problem import (
 
 
 @problem
-def kaczmarz_sweeps(answer: Answer, rng: Generator) -> None:
-    m, n, sweeps = (int(k) for k in rng.integers([3, 3, 2], [7, 7, 5]))
+def kaczmarz_sweeps(answer: Answer, rng: Generator, case: int) -> None:
+    n, sweeps = int(rng.integers(4, 7)), int(rng.integers(2, 5))
+    m = n + (2, -1, 0)[case % 3]
     A, x0 = rng.normal(size=(m, n)), rng.normal(size=n)
     b = A @ rng.normal(size=n)
-    omega = rng.uniform(0.5, 0.9) + rng.choice([0, 0.7])
-    value = answer(A, b, x0, omega, sweeps)
+    omega = rng.uniform(0.5, 0.9) + 0.7 * (case % 2)
+    value = answer(A, b, x0, omega, sweeps, rows=sweeps + 1)
     X = iterates(value, x0, sweeps)
 
     # A sweep is a splitting for A Aᵀ y = b − A x, followed by the move Aᵀ y.

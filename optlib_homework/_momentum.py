@@ -15,7 +15,7 @@ from optlib_homework._problem import (
 
 
 @problem
-def saga_iterates(answer: Answer, rng: Generator) -> None:
+def saga_iterates(answer: Answer, rng: Generator, case: int) -> None:
     N, n = int(rng.integers(4, 8)), int(rng.integers(2, 4))
     A, b, x0 = rng.normal(size=(N, n)), rng.normal(size=N), rng.normal(size=n)
     a, draws = rng.uniform(0.05, 0.15), rng.integers(N, size=3 * N).tolist()
@@ -29,7 +29,7 @@ def saga_iterates(answer: Answer, rng: Generator) -> None:
         f"It needs more than {N} gradients for the table and one for each step. "
         "Store the old gradients, and do not compute them again.",
     )
-    value = answer(term_gradient, N, x0, a, draws)
+    value = answer(term_gradient, N, x0, a, draws, rows=len(draws) + 1)
     X = iterates(value, x0, len(draws))
     first = np.array([gradient(x0, i) for i in range(N)])
     table = first.copy()

@@ -16,9 +16,9 @@ from optlib_homework._problem import (
 
 
 @problem
-def shamanskii(answer: Answer, rng: Generator) -> None:
-    n, m = int(rng.integers(2, 5)), int(rng.integers(2, 4))
-    steps = m + int(rng.integers(2, 4))
+def shamanskii(answer: Answer, rng: Generator, case: int) -> None:
+    n, m = int(rng.integers(2, 5)), (2, 3, 1)[case % 3]
+    steps = 3 * m if case % 2 else 2 * m + 1  # The last Hessian serves m steps, or one.
     Q, x0 = positive_definite(rng, n, 4), rng.uniform(3, 5, n)
 
     def jac(x: Array) -> Array:
@@ -32,6 +32,7 @@ def shamanskii(answer: Answer, rng: Generator) -> None:
         limited(jac, steps + 1, "It calls jac more than once in a step."),
         limited(hess, due + 1, f"It calls hess too often: {due} are due, as m = {m}."),
         *(x0, m, steps),
+        rows=steps + 1,
     )
     X = iterates(value, x0, steps)
     for k, d in enumerate(np.diff(X, axis=0)):

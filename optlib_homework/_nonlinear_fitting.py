@@ -9,15 +9,18 @@ from optlib_homework._problem import (
     array,
     close,
     parts,
+    positive_definite,
     problem,
     require,
 )
 
 
 @problem
-def variable_projection(answer: Answer, rng: Generator) -> None:
-    m, columns, n = rng.integers([9, 2, 2], [15, 5, 5]).tolist()
-    A, dA = rng.normal(size=(m, columns)), rng.normal(size=(n, m, columns))
+def variable_projection(answer: Answer, rng: Generator, case: int) -> None:
+    m, (columns, n) = int(rng.integers(9, 15)), ((3, 3), (2, 4), (4, 2))[case % 3]
+    # A is so well conditioned that any exact formula beats any difference.
+    basis = np.linalg.qr(rng.normal(size=(m, columns)))[0]
+    A, dA = basis @ positive_definite(rng, columns, 4), rng.normal(size=(n, m, columns))
     y = rng.normal(size=m)
 
     def residuals(A: Array) -> Array:
@@ -40,4 +43,4 @@ def variable_projection(answer: Answer, rng: Generator) -> None:
         "equations, both A and r change with x.",
     )
     require(close(J, right, 1e-4), "J is not the Jacobian of r. Check each sign.")
-    require(close(J, right, 1e-10), "J is only approximate. Use no differences.")
+    require(close(J, right, 1e-12), "J is only approximate. Use no differences.")

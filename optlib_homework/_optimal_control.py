@@ -17,8 +17,8 @@ from optlib_homework._problem import (
 
 
 @problem
-def ilqr_iteration(answer: Answer, rng: Generator) -> None:
-    n, m, N = (int(size) for size in rng.integers([3, 1, 4], [5, 3, 7]))
+def ilqr_iteration(answer: Answer, rng: Generator, case: int) -> None:
+    n, m, N = int(rng.integers(3, 5)), 2 - case % 2, int(rng.integers(4, 7))
     linear, inner = rng.normal(size=(2, n, n + m)) / np.sqrt(n)
     Q, R = positive_definite(rng, n, 5), positive_definite(rng, m, 3)
     x0, U = rng.normal(size=n), rng.normal(size=(N, m))

@@ -16,8 +16,8 @@ from optlib_homework._problem import (
 
 
 @problem
-def moving_horizon_estimate(answer: Answer, rng: Generator) -> None:
-    n, m, N = (int(rng.integers(*span)) for span in [(2, 4), (1, 3), (5, 9)])
+def moving_horizon_estimate(answer: Answer, rng: Generator, case: int) -> None:
+    n, m, N = 3 - case // 2 % 2, 2 - case % 2, int(rng.integers(5, 9))
     A, c = _observable(rng, n)
     B, inputs = rng.normal(size=(n, m)), rng.normal(size=(N, m))
 

@@ -5,13 +5,18 @@ has. Saved notebooks call it by that name, so the name and its arguments are for
 
 A check must accept every right answer, so it judges by properties, and the problem's
 text fixes all that it relies on. Wrap the functions that it hands over in `limited`.
-A student's cases are random: run a new check's tests once with ``HOMEWORK_SEEDS=500``.
+
+The draw chooses only the numbers. The kind of case, such as which bound ends a step,
+comes from the index `case`, so that every run has every kind. Where an answer may test
+for a tie, make the tie exact: small multiples of a power of 2 suffer no rounding.
 """
 
+import contextlib
 import copy
 import functools
+import itertools
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -32,14 +37,19 @@ class Answer:
         self._function = function
         #: The arguments of the last call, on which the student can try again.
         self.arguments: tuple[Any, ...] = ()
+        #: Whether the last call gave rows that may all be one array.
+        self.repeats = False
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: Any, rows: int = 0) -> Any:
+        """Its result. If that is to hold `rows` of points, it may also yield them."""
+        self.repeats = False
         # Without the counts of `limited`, which this call will have used up.
         self.arguments = tuple(getattr(a, "__wrapped__", a) for a in arguments)
         given = [a if callable(a) else copy.deepcopy(a) for a in arguments]
         try:
             with np.errstate(all="ignore"):
                 value = self._function(*given)
+                value = _listed(value, rows) if rows else value
         except (Wrong, NotImplementedError):
             raise
         except Exception as error:
@@ -51,6 +61,9 @@ class Answer:
                     "Write x = x + p rather than x += p, or work on a copy."
                 )
         require(value is not None, "It returned nothing. Is a `return` missing?")
+        if rows:
+            several = value if isinstance(value, tuple) else ()
+            self.repeats = any(map(_repeats, (value, *several)))
         return value
 
     def _describe(self, error: Exception) -> str:
@@ -61,17 +74,36 @@ class Answer:
         return f"It raised {type(error).__name__} ({error}){place}."
 
 
-Case: TypeAlias = Callable[[Answer, Generator], None]
+def _listed(value: Any, rows: int) -> Any:
+    """With a list for each generator, which may never end, and x for each `Iterate`."""
+    if isinstance(value, Iterator):
+        value = list(itertools.islice(value, rows))
+    if isinstance(value, list | tuple):
+        items = [_listed(item, rows) for item in value]
+        return items if isinstance(value, list) else tuple(items)
+    return getattr(value, "x", value)
+
+
+def _repeats(value: Any) -> bool:
+    """Whether these are three rows or more, and all but the first are equal."""
+    try:
+        X = np.asarray(value)
+    except ValueError:
+        return False
+    return X.ndim == 2 and len(X) > 2 and bool((X[1:] == X[-1]).all())
+
+
+Case: TypeAlias = Callable[[Answer, Generator, int], None]
 #: Each problem's check, by the name of the function that the student writes.
 PROBLEMS: dict[str, Case] = {}
 
 
-def problem(case: Case) -> Case:
-    """Register `case(answer, rng)`, which draws one case, or raises Wrong on it."""
-    if case.__name__ in PROBLEMS:
-        raise ValueError(f"two problems are named {case.__name__}")
-    PROBLEMS[case.__name__] = case
-    return case
+def problem(trial: Case) -> Case:
+    """Register `trial(answer, rng, case)`, which raises Wrong if that case fails."""
+    if trial.__name__ in PROBLEMS:
+        raise ValueError(f"two problems are named {trial.__name__}")
+    PROBLEMS[trial.__name__] = trial
+    return trial
 
 
 def require(holds: Any, otherwise: str) -> None:
@@ -79,11 +111,28 @@ def require(holds: Any, otherwise: str) -> None:
         raise Wrong(otherwise)
 
 
+@contextlib.contextmanager
+def noting(remark: str) -> Iterator[None]:
+    """Say what is special about the case, before any fault that is found in it."""
+    try:
+        yield
+    except Wrong as fault:
+        raise Wrong(f"{remark} {fault}") from None
+
+
 def parts(value: Any, *names: str) -> tuple[Any, ...]:
     """The several things that the function should have returned."""
     several = isinstance(value, tuple | list) and len(value) == len(names)
     require(several, f"It should return {len(names)} things: {', '.join(names)}.")
     return tuple(value)
+
+
+def two_runs(value: Any, *names: str) -> tuple[Any, ...]:
+    """Two runs of over two steps, returned side by side or yielded pair by pair."""
+    steps = value if isinstance(value, list) and len(value) > 2 else []
+    if steps and all(isinstance(step, tuple) and len(step) == 2 for step in steps):
+        return tuple(zip(*steps, strict=True))
+    return parts(value, *names)
 
 
 def array(value: Any, shape: tuple[int | None, ...], name: str) -> Array:
@@ -132,11 +181,11 @@ def limited(function: Function, calls: int, otherwise: str) -> Function:
     made = 0
 
     @functools.wraps(function, updated=())
-    def counted(*arguments: Any) -> Any:
+    def counted(*arguments: Any, **keywords: Any) -> Any:
         nonlocal made
         made += 1
         require(made <= calls, otherwise)
-        return function(*arguments)
+        return function(*arguments, **keywords)
 
     return counted  # type: ignore[return-value]
 

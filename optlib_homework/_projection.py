@@ -7,9 +7,11 @@ from optlib_homework._problem import Answer, array, close, problem, require
 
 
 @problem
-def nearest_to_lines(answer: Answer, rng: Generator) -> None:
-    m, n = int(rng.integers(5, 9)), int(rng.integers(2, 5))
+def nearest_to_lines(answer: Answer, rng: Generator, case: int) -> None:
+    m, n = int(rng.integers(5, 9)), 2 + (case + 1) % 3
     points, directions = 3 * rng.normal(size=(m, n)), rng.normal(size=(m, n))
+    if case % 2:  # Not all are parallel, but two may be.
+        directions[1] = -2 * directions[0]
     x = array(answer(points, directions), (n,), "The point")
     offsets, squares = x - points, np.sum(directions**2, axis=1, keepdims=True)
     along = directions * np.sum(directions * offsets, axis=1, keepdims=True)

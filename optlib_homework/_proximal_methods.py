@@ -7,11 +7,11 @@ from optlib_homework._problem import Answer, Array, Wrong, array, problem, requi
 
 
 @problem
-def lasso_sweep(answer: Answer, rng: Generator) -> None:
-    rows, n = int(rng.integers(4, 10)), int(rng.integers(5, 9))
-    A = rng.normal(size=(rows, n)) * rng.uniform(0.2, 0.8, size=n)
-    b, old = 8 * rng.normal(size=rows), 4 * rng.normal(size=n) * (rng.random(n) < 0.7)
-    tau = rng.uniform(1, 2)
+def lasso_sweep(answer: Answer, rng: Generator, case: int) -> None:
+    A, b, tau, old = _every_change_of_sign(rng)
+    if case % 2:  # Fewer rows than columns.
+        A, b = A[:5], b[:5]
+    n = old.size
     new = array(answer(A, b, tau, old), (n,), "The array of coefficients")
 
     def unsettled(points: Array, weight: float | Array) -> Array:
@@ -38,3 +38,13 @@ def lasso_sweep(answer: Answer, rng: Generator) -> None:
         f"x[{j}] is not the best value, given the new coefficients before it and the "
         "old ones after it."
     )
+
+
+def _every_change_of_sign(rng: Generator) -> tuple[Array, Array, float, Array]:
+    """A, b, tau and x, whose sweep takes each of the signs −, 0 and + to each."""
+    signs = np.array(np.divmod(rng.permutation(9), 3)) - 1
+    old, new = signs * rng.uniform(1, 4, (2, 9))
+    A, tau = rng.normal(size=(12, 9)) * rng.uniform(0.2, 0.8, 9), rng.uniform(1, 2)
+    pulls = tau * np.where(new, np.sign(new), rng.uniform(-0.9, 0.9, 9))
+    fitted = np.sum(A.T @ A * np.where(np.tri(9), new, old), axis=1)
+    return A, np.linalg.lstsq(A.T, pulls + fitted)[0], tau, old

@@ -8,18 +8,33 @@ from numpy.random import Generator
 from optlib_homework._problem import (
     Answer,
     Array,
-    Wrong,
     array,
     close,
+    noting,
     problem,
     require,
 )
 
 
 @problem
-def one_sided_jacobi(answer: Answer, rng: Generator) -> None:
-    n, sweeps = int(rng.integers(3, 6)), int(rng.integers(1, 3))
-    A = rng.normal(size=(n + int(rng.integers(0, 3)), n))
+def one_sided_jacobi(answer: Answer, rng: Generator, case: int) -> None:
+    if case % 5 == 3:
+        with noting("These columns are orthogonal already, and two are equally long."):
+            V = array(answer(np.diag(rng.permutation([1.0, 2, 2, 3])), 1), (4, 4), "V")
+            require(close(V, np.eye(4)), "Between -45 and 45 degrees, each angle is 0.")
+        return
+    if case % 5 == 4:
+        a, b = rng.choice(np.arange(1.0, 9), 2, replace=False)
+        with noting("These two columns are equally long."):
+            V = array(answer(np.array([[a, b], [b, a]]), 1), (2, 2), "V")
+            turn = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
+            turned = close(V, turn, 1e-6) or close(V, turn.T, 1e-6)
+            require(turned, "They should turn by 45 degrees, either way.")
+        return
+    n, sweeps = 3 + case % 3, 2 - case % 2
+    A = rng.normal(size=(n + case % 5, n))
+    # The first rotation must leave the shorter column first.
+    A[:, 1] *= 1.5 * np.linalg.norm(A[:, 0]) / np.linalg.norm(A[:, 1])
     V = array(answer(A, sweeps), (n, n), "V")
     require(
         close(V.T @ V, np.eye(n), 1e-6),
@@ -36,12 +51,6 @@ def one_sided_jacobi(answer: Answer, rng: Generator) -> None:
         f"V is not the product of the rotations of {sweeps} sweep(s). Take the pairs "
         "in the order given, and keep each angle between -45 and 45 degrees.",
     )
-    done = np.diag(rng.permutation(n) + 1.0)
-    try:
-        V = array(answer(done, 1), (n, n), "V")
-        require(close(V, np.eye(n)), "Between -45 and 45 degrees, each angle is 0.")
-    except Wrong as fault:
-        raise Wrong(f"These columns are orthogonal already. {fault}") from None
 
 
 def _product(A: Array, sweeps: int) -> Array:

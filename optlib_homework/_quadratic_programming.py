@@ -17,11 +17,16 @@ from optlib_homework._problem import (
 
 
 @problem
-def hildreth_sweeps(answer: Answer, rng: Generator) -> None:
-    n, m, sweeps = (int(size) for size in rng.integers([3, 6, 2], [6, 9, 5]))
+def hildreth_sweeps(answer: Answer, rng: Generator, case: int) -> None:
+    n, m, sweeps = int(rng.integers(3, 6)), int(rng.integers(6, 9)), 4 - case % 4
     P, q = positive_definite(rng, n, 10), 10 * rng.normal(size=n)
     G, h = rng.normal(size=(m, n)), rng.uniform(0.5, 1, m)
-    value, x = parts(answer(P, q, G, h, sweeps), "the multipliers", "x")
+    # The first row barely cuts off x(0), and the last cuts deeper in the same
+    # direction. So the first multiplier rises in one sweep, and the next takes it to 0.
+    reach = -G[0] @ np.linalg.solve(P, q)
+    G[[0, -1]], h[[0, -1]] = np.sign(reach) * G[0], abs(reach) * np.array([0.9, 0.1])
+    result = answer(P, q, G, h, sweeps, rows=sweeps + 1)
+    value, x = parts(result, "the multipliers", "x")
     rows = array(value, (sweeps + 1, m), "The array of μ, the start included,")
     require(not rows[0].any(), "The first row is not zero. Is each row a copy of μ?")
     require(rows.min() >= -1e-12, "A multiplier is negative. The dual has μ ≥ 0.")

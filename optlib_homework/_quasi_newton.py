@@ -8,6 +8,7 @@ from optlib_homework._problem import (
     Answer,
     array,
     close,
+    noting,
     positive_definite,
     problem,
     require,
@@ -15,11 +16,21 @@ from optlib_homework._problem import (
 
 
 @problem
-def factored_bfgs(answer: Answer, rng: Generator) -> None:
+def factored_bfgs(answer: Answer, rng: Generator, case: int) -> None:
     n = int(rng.integers(3, 7))
     K = positive_definite(rng, n, 5) @ np.linalg.qr(rng.normal(size=(n, n)))[0]
     p = rng.normal(size=n)
     q = positive_definite(rng, n, 10) @ p
+    if case % 5 > 1:
+        # The product is negative, or zero since q is, or zero at a right angle.
+        p = rng.integers(1, 9, n) / 4
+        q = (-p, 0 * p, np.r_[p[1], -p[0], np.zeros(n - 2)])[case % 5 - 2]
+        with noting("With p @ q <= 0 it should return K as it was."):
+            kept = array(answer(K, p, q), (n, n), "The result")
+            require(close(kept, K), "It changed K.")
+        return
+    if case % 5:  # Near a minimizer the steps are tiny, and count all the same.
+        p, q = 1e-8 * p, 1e-8 * q
     new = array(answer(K, p, q), (n, n), "The new factor")
     require(not close(new, K), "K is unchanged, although p @ q is positive.")
     require(
@@ -38,6 +49,3 @@ def factored_bfgs(answer: Answer, rng: Generator) -> None:
     require(along @ new.T @ p > 0, "v is a negative multiple of K.T @ p.")
     S = unconstrained.bfgs_update(np.linalg.inv(K @ K.T), p, q)
     require(close(new @ new.T, np.linalg.inv(S), 1e-6), "The new B is not BFGS's.")
-    for bad in (-q, 0 * q):
-        kept = answer(K, p, bad)
-        require(close(kept, K), "With p @ q <= 0 it should return K as it was.")

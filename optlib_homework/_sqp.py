@@ -16,14 +16,22 @@ from optlib_homework._problem import (
 
 
 @problem
-def elastic_step(answer: Answer, rng: Generator) -> None:
-    n, m, p = int(rng.integers(5, 7)), int(rng.integers(1, 3)), 3
-    B, gradient = positive_definite(rng, n, 10), 3 * rng.normal(size=n)
-    J, values = rng.normal(size=(m + p, n)), 2 * rng.normal(size=m + p)
-    J[-1] = -J[-2]  # In half of the cases, these two contradict each other.
-    w, equality = rng.uniform(0.5, 6, m + p), np.arange(m + p) < m
+def elastic_step(answer: Answer, rng: Generator, case: int) -> None:
+    # At the minimizer the linearized equalities are above, below and at zero. So are
+    # the inequalities, and in every other case a fourth contradicts the third.
+    n, m, size = int(rng.integers(5, 7)), 3, 6 + case % 2
+    signs = np.array([*rng.permutation([1, -1, 0]), -1, 0, 1, 1])[:size]
+    B, best = positive_definite(rng, n, 10), rng.normal(size=n)
+    best[:2] = abs(best[:2]) * [1, -1]
+    J, w = rng.normal(size=(size, n)), rng.uniform(1.5, 6, size)
+    J[6:] = -J[5]
+    values, equality = signs * rng.uniform(0.5, 2, size) - J @ best, np.arange(size) < m
+    shares = np.where(signs, signs, rng.uniform(0.2, 0.8, size))
+    gradient = -B @ best - np.maximum(w * shares, -w * equality) @ J
     value = answer(B, gradient, values[:m], J[:m], values[m:], J[m:], w)
     d = array(value, (n,), "The step, without the extra variables,")
+    if close(d, best, 1e-6, scale=1):
+        return
     free, moves = np.linalg.solve(B, gradient), np.linalg.solve(B, J.T)
 
     def solves(lower: Array, upper: Array) -> bool:
@@ -31,8 +39,6 @@ def elastic_step(answer: Answer, rng: Generator) -> None:
         y = solve_qp(J @ moves, J @ free - values, lb=lower, ub=upper).x
         return close(d, -free - moves @ y, 1e-6, scale=1)
 
-    if solves(-w * equality, w):
-        return
     mistakes = {
         "charged for an equality on one side only": (0 * w, w),
         "charged for an inequality that holds with room to spare": (-w, w),

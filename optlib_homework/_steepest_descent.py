@@ -15,7 +15,7 @@ from optlib_homework._problem import (
 
 
 @problem
-def scaled_descent(answer: Answer, rng: Generator) -> None:
+def scaled_descent(answer: Answer, rng: Generator, case: int) -> None:
     n, steps = int(rng.integers(3, 7)), int(rng.integers(3, 7))
     units = rng.permutation(np.geomspace(1, 10, n))
     Q = positive_definite(rng, n, 30) * np.outer(units, units)
@@ -26,7 +26,7 @@ def scaled_descent(answer: Answer, rng: Generator) -> None:
         f"It needs more than {steps + 1} products with Q for {steps} steps. The "
         "product Q d that gives the step length also gives the next gradient.",
     )
-    value = answer(times_Q, b, D, x0, steps)
+    value = answer(times_Q, b, D, x0, steps, rows=steps + 1)
     X = iterates(value, x0, steps)
     for k, (x, p) in enumerate(zip(X, np.diff(X, axis=0), strict=False)):
         g = Q @ x - b

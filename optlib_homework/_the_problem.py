@@ -17,10 +17,14 @@ ROUNDING = 1e-9
 
 
 @problem
-def sawtooth_search(answer: Answer, rng: Generator) -> None:
-    a, b = rng.uniform(-3, -1), rng.uniform(1, 3)
-    waves, phases = rng.uniform([1, 3], [2, 5]), rng.uniform(0, 6, 2)
-    L, tol = 1.1 * waves.sum(), rng.uniform(0.1, 0.3)
+def sawtooth_search(answer: Answer, rng: Generator, case: int) -> None:
+    center, waves = rng.normal(), rng.uniform([0.8, 3], [1, 5])
+    a, b = center - rng.uniform(1.5, 3), center + rng.uniform(1.5, 3)
+    # The least value is at the center, or at a, or at b. In the last kind of case,
+    # tol is so wide that the two ends are enough.
+    tilt = waves.sum() * (0, 1, -1, 0)[case % 4]
+    L = 1.1 * waves.sum() + abs(tilt)
+    tol = 100.0 if case % 4 == 3 else rng.uniform(0.1, 0.3)
     seen: dict[float, float] = {}
     floors: list[float] = []  # The lowest height of each sawtooth so far.
     late: list[float] = []
@@ -44,7 +48,7 @@ def sawtooth_search(answer: Answer, rng: Generator) -> None:
             if min(seen.values()) - floors[-1] < tol:
                 late.append(x)
             require(len(late) <= 1, "It goes on after the gap has fallen below tol.")
-        seen[x] = float(np.sin(waves * x + phases).sum())
+        seen[x] = float(tilt * x - np.cos(waves * (x - center)).sum())
         if len(seen) > 1:
             points, values = np.array(sorted(seen.items())).T
             floors.append(min(values[1:] + values[:-1] - L * np.diff(points)) / 2)

@@ -6,9 +6,9 @@ from scipy.linalg import orth
 
 from optlib_homework._problem import (
     Answer,
-    Wrong,
     array,
     close,
+    noting,
     positive_definite,
     problem,
     require,
@@ -16,20 +16,18 @@ from optlib_homework._problem import (
 
 
 @problem
-def subspace_step(answer: Answer, rng: Generator) -> None:
+def subspace_step(answer: Answer, rng: Generator, case: int) -> None:
     n = int(rng.integers(4, 8))
     H, g = positive_definite(rng, n, 50), rng.normal(size=n)
-    ratios = rng.uniform(0.2, 0.8), rng.uniform(1.2, 2)
-    for ratio in ratios:
+    ratio = rng.uniform(1.2, 2) if case % 2 else rng.uniform(0.3, 0.7)
+    if case % 4 < 2:
         _best_in_span(answer, H, g, ratio)
-    # A diagonal H makes the two directions parallel even in floating point.
-    axis = rng.normal() * np.eye(n)[rng.integers(n)]
-    try:
-        _best_in_span(answer, np.diag(np.diag(H)), axis, rng.choice(ratios))
-    except Wrong as fault:
-        raise Wrong(
-            f"Here g is an eigenvector, and the span is a line. {fault}"
-        ) from None
+        return
+    # Powers of 2 on a diagonal make the two directions parallel even in floating point.
+    H = np.diag(2.0 ** rng.permutation(n))
+    g = rng.choice([-3, -2, 2, 3]) * np.eye(n)[rng.integers(n)]
+    with noting("Here g is an eigenvector, and the span is a line."):
+        _best_in_span(answer, H, g, ratio)
 
 
 def _best_in_span(answer: Answer, H: np.ndarray, g: np.ndarray, ratio: float) -> None:
@@ -49,11 +47,11 @@ def _best_in_span(answer: Answer, H: np.ndarray, g: np.ndarray, ratio: float) ->
         f"The step is {length:.6g} times as long as the radius, and should end on the "
         "edge. Do your coordinates in the plane keep lengths?",
     )
-    angles = np.linspace(0, 2 * np.pi, 721)
-    rivals = radius * (Z @ [np.cos(angles), np.sin(angles)][: Z.shape[1]]).T
-    best = np.min(rivals @ g + np.sum(rivals @ H * rivals, axis=1) / 2)
+    # At the best point of the edge, the model's slope in the plane points along −p.
+    slope = Z @ ((g + H @ p) @ Z)
+    size = np.linalg.norm(Z.T @ H @ Z, 2) * radius + np.linalg.norm(g)
     require(
-        g @ p + p @ H @ p / 2 <= best + 1e-4 * abs(best),
+        close(slope, -np.linalg.norm(slope) * p / radius, 1e-5, scale=size),
         "The step ends on the edge, but the model is lower at another point of the "
         "edge, in the same plane. The dogleg is seldom the best step.",
     )

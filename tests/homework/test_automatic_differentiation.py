@@ -32,7 +32,6 @@ def checkpointed_gradient(advance, pull_back, x, w, N):
 
 
 def test_hw_automatic_differentiation_checkpoints():
-    accepts(checkpointed_gradient)
 
     def with_a_stack(advance, pull_back, x, w, N):
         stack = [(0, x)]
@@ -43,11 +42,10 @@ def test_hw_automatic_differentiation_checkpoints():
                 for _ in range(goal - k):
                     x = advance(x)
                 stack.append((goal, x))
-            w = pull_back(stack.pop()[1], list(w))
+            w = pull_back(x=stack.pop()[1], v=list(w))
         return list(w)
 
-    with_a_stack.__name__ = "checkpointed_gradient"
-    accepts(with_a_stack)
+    accepts(checkpointed_gradient, with_a_stack)
 
 
 WHOLE_TAPE = """tape = [x]
@@ -55,6 +53,17 @@ WHOLE_TAPE = """tape = [x]
         tape.append(advance(tape[-1]))
     for x in reversed(tape):
         w = pull_back(x, w)
+    return w"""
+SQUARE_ROOT = """gap, kept = 2 ** (N.bit_length() // 2), [x]
+    for k in range(1, N - gap + 1):
+        x = advance(x)
+        kept += [x] * (k % gap == 0)
+    while kept:
+        tape = [kept.pop()]
+        while len(tape) < gap:
+            tape.append(advance(tape[-1]))
+        while tape:
+            w = pull_back(tape.pop(), w)
     return w"""
 NO_TAPE = """for last in reversed(range(N)):
         y = x
@@ -73,6 +82,8 @@ NO_TAPE = """for last in reversed(range(N)):
         ("pull_back(x, v)", "pull_back(advance(x), v)", "uses x_N"),
         ("pull_back(x, v)", "pull_back(v, x)", "second argument"),
         ("advance(middle)", "advance(x)", "gradient is wrong"),
+        ("return back(x, w, N)", SQUARE_ROOT, "states at a time"),
+        ("back(x, w, N)", "back(x, w, 16)", "gradient is wrong"),
     ],
 )
 def test_mistakes_in_checkpointed_gradient(old, new, says):

@@ -48,7 +48,7 @@ def box_minimizers(Q, b, lower, upper):
 
 
 def by_whole_systems(Q, b, lower, upper):
-    found, n = [], len(b)
+    n = len(b)
     for ends in product(*zip(upper, lower, [None] * n, strict=True)):
         free = [i for i in range(n) if ends[i] is None]
         if any(np.linalg.det(Q[np.ix_(free[:k], free[:k])]) < 0 for k in range(n + 1)):
@@ -56,14 +56,11 @@ def by_whole_systems(Q, b, lower, upper):
         rows = [Q[i] if i in free else np.eye(n)[i] for i in range(n)]
         x = np.linalg.solve(rows, [b[i] if i in free else ends[i] for i in range(n)])
         if max(abs(np.clip(x - (Q @ x - b), lower, upper) - x)) < 1e-10:
-            found.append(x.tolist())
-    return found
+            yield x.tolist()
 
 
 def test_hw_conditions_box():
-    accepts(box_minimizers)
-    by_whole_systems.__name__ = "box_minimizers"
-    accepts(by_whole_systems)
+    accepts(box_minimizers, by_whole_systems)
 
 
 @pytest.mark.parametrize(
@@ -76,6 +73,22 @@ def test_hw_conditions_box():
         ("np.array(found)", "found[:1]", "misses the minimizer"),
         ("np.array(found)", "2 * found", "more than once"),
         ("np.array(found)", "[]", "Weierstrass"),
+        ("np.linalg.eigvalsh(block)", "block.diagonal()", "curves down"),
+        (
+            "np.linalg.eigvalsh(block)",
+            "np.r_[block.diagonal(), np.linalg.det(block)]",
+            "curves down",
+        ),
+        (
+            "curves = np.all(np.linalg.eigvalsh(block) > 0)",
+            "curves = not free.any() or np.linalg.eigvalsh(Q)[0] > 0",
+            "minimizer",
+        ),
+        ("(lower <= x) & ", "", "outside the box"),
+        (" & (x <= upper)", "", "outside the box"),
+        ("if inside and", "if free.any() and inside and", "Weierstrass"),
+        ("if inside and", "if not free.all() and inside and", "Weierstrass"),
+        ("(b - Q @ x)[free]", "b[free]", "fails on case"),
     ],
 )
 def test_mistakes_in_box_minimizers(old, new, says):

@@ -35,8 +35,23 @@ def preconditioned_cg(times_Q, solve_M, b, x, steps):
     return np.array(X)
 
 
+def by_three_terms(times_Q, solve_M, b, x, steps):
+    """The recurrence in x and the residual alone, which keeps no direction."""
+    r = b - times_Q(x)
+    x_old, r_old, rho, ratio = x, r, 1, np.inf
+    while True:
+        yield x
+        z = solve_M(r)
+        Qz = times_Q(z)
+        a = (r @ z) / (z @ Qz)
+        rho = 1 / (1 - a * (r @ z) / (ratio * rho))
+        ratio = a * (r @ z)
+        x, x_old = x_old + rho * (x + a * z - x_old), x
+        r, r_old = r_old + rho * (r - a * Qz - r_old), r
+
+
 def test_hw_conjugate_directions_preconditioned():
-    accepts(preconditioned_cg)
+    accepts(preconditioned_cg, by_three_terms)
     old, new = "(g @ z) / (g_old @ z_old)", "(z @ Qd) / (d @ Qd)"
     accepts(variant(preconditioned_cg, old, new))
 
@@ -51,6 +66,8 @@ def test_hw_conjugate_directions_preconditioned():
         ("(g @ z) / (g_old @ z_old)", "0", "Check β"),
         ("@ z_old", "@ solve_M(g_old)", "solves with M"),
         ("g + a * Qd", "times_Q(x) - b", "products with Q"),
+        ("* d - z", "* d - g", "Check β"),
+        ("d = (g @ z) / (g_old @ z_old)", "d = (z @ z) / (z_old @ z_old)", "Check β"),
     ],
 )
 def test_mistakes_in_preconditioned_cg(old, new, says):

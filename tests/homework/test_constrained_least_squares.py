@@ -35,7 +35,6 @@ def dykstra_half_spaces(Q, c, D, e, sweeps):
 
 
 def test_hw_constrained_least_squares_dykstra():
-    accepts(dykstra_half_spaces)
 
     def another(Q, c, D, e, sweeps):
         R = np.linalg.cholesky(Q).T
@@ -48,8 +47,7 @@ def test_hw_constrained_least_squares_dykstra():
             X.append(list(np.linalg.solve(R, w)))
         return X
 
-    another.__name__ = dykstra_half_spaces.__name__
-    accepts(another)
+    accepts(dykstra_half_spaces, another)
     rng = np.random.default_rng(0)
     for _ in range(5):
         Q, c = positive_definite(rng, 3, 10), 4 * rng.normal(size=3)
@@ -68,6 +66,17 @@ def test_hw_constrained_least_squares_dykstra():
         ("u[i] = y - x", "u[i] = x - y", "the point projected minus"),
         ("u[i] = y - x", "u[i] += y - x", "the point projected minus"),
         ("[c], ", "[], ", "c included"),
+        (
+            "u[i] = y - x",
+            "u[i] = y - x if p @ y > e[i] else u[i]",
+            "the point projected minus",
+        ),
+        (
+            "            y, lean",
+            "            if p @ x <= e[i]: continue\n            y, lean",
+            "corrections",
+        ),
+        ("u[i] = y - x", "u[:] = y - x", "sweep"),
     ],
 )
 def test_mistakes_in_dykstra_half_spaces(old, new, says):

@@ -38,17 +38,14 @@ def supporting_hyperplanes(c, g, subgradient, radius, steps):
 def test_hw_cutting_planes_supporting():
     def with_scipy(c, g, subgradient, radius, steps):
         A, b = [*np.eye(c.size), *-np.eye(c.size)], [radius] * 2 * c.size
-        X, Y = [], []
-        for _ in range(steps):
-            X.append(scipy.optimize.linprog(c, A, b, bounds=(None, None)).x)
-            Y.append(scipy.optimize.brentq(lambda t: g(t * X[-1]), 0, 1) * X[-1])
-            A.append(subgradient(Y[-1]))
-            b.append(A[-1] @ Y[-1] - g(Y[-1]))
-        return X, Y
+        while True:
+            x = scipy.optimize.linprog(c, A, b, bounds=(None, None)).x
+            y = scipy.optimize.brentq(lambda t, x=x: g(t * x), 0, 1) * x
+            yield x, y
+            A.append(subgradient(y))
+            b.append(A[-1] @ y - g(y))
 
-    with_scipy.__name__ = "supporting_hyperplanes"
-    accepts(supporting_hyperplanes)
-    accepts(with_scipy)
+    accepts(supporting_hyperplanes, with_scipy)
     c = np.array([1.0, 2, -2])  # On the unit ball the minimum is −‖c‖.
     X, Y = supporting_hyperplanes(c, lambda x: x @ x - 1, lambda x: 2 * x, 2, 8)
     assert (X @ c <= -np.linalg.norm(c)).all() and (-np.linalg.norm(c) <= Y @ c).all()
@@ -66,6 +63,9 @@ def test_hw_cutting_planes_supporting():
             "(x)\n        A, b = np.vstack([A, s]), [*b, s @ x - g(x)]",
             "Kelley's cuts",
         ),
+        ("s @ y]", "s @ x]", "does not solve the LP"),
+        ("linprog(c,", "linprog(-c,", "does not solve the LP"),
+        ("y = low * x", "y = x", "not on the boundary"),
     ],
 )
 def test_mistakes_in_supporting_hyperplanes(old, new, says):

@@ -37,9 +37,7 @@ def by_one_formula(f, x, h):
 
 
 def test_hw_derivatives_and_convexity_richardson():
-    accepts(richardson_gradient)
-    by_one_formula.__name__ = "richardson_gradient"
-    accepts(by_one_formula)
+    accepts(richardson_gradient, by_one_formula)
     errors = [
         richardson_gradient(lambda x: np.exp(x[0]), np.zeros(1), h)[0] - 1
         for h in (0.2, 0.1)
@@ -57,6 +55,8 @@ def test_hw_derivatives_and_convexity_richardson():
         ("2 * step", "2 * h", "distance between its points"),
         ("4 * short", "4 * central(h / 2)", "values of f"),
         ("(4 * short - long) / 3", "long", "with step h."),
+        ("(4 * short - long) / 3", "(short + long) / 2", "not the combination"),
+        ("(4 * short - long) / 3", "(16 * short - long) / 15", "not the combination"),
     ],
 )
 def test_mistakes_in_richardson_gradient(old, new, says):

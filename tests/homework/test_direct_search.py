@@ -3,7 +3,7 @@ import pytest
 
 from optlib import unconstrained
 from optlib_homework._problem import positive_definite
-from tests.homework.marking import accepts, rejects, variant
+from tests.homework.marking import accepts, rejects
 
 
 def poll_fails(f, x, h):
@@ -40,11 +40,23 @@ def compass_search(f, x, h, steps):
     return np.array(X)
 
 
+def by_running_best(f, x, h, steps):
+    best = f(x), list(x)
+    while True:
+        center = best[1]
+        yield center
+        for i in reversed(range(len(x))):
+            for move in (-h, h):
+                trial = [*center[:i], center[i] + move, *center[i + 1 :]]
+                best = min(best, (f(trial), trial), key=lambda pair: pair[0])
+        if best[1] is center:
+            h *= 0.5
+
+
 def test_hw_direct_search_compass():
     """h shrinks only after a failed poll, which bounds the gradient. A simplex can
     flatten, and then no longer looks in every direction."""
-    accepts(compass_search)
-    accepts(variant(compass_search, "np.eye(x.size)", "-np.eye(x.size)[::-1]"))
+    accepts(compass_search, by_running_best)
 
     def mckinnon(x):
         return (6 if x[0] > 0 else 360) * x[0] ** 2 + x[1] + x[1] ** 2
@@ -61,6 +73,17 @@ def test_hw_direct_search_compass():
         ("np.argmin(values)", "np.argmax(np.less(values, value))", "not to the lowest"),
         ("h / 2", "h", "halve h"),
         ("[x], ", "[], ", "one for each step and x"),
+        (
+            "x, value = points[best], values[best]",
+            "x = points[best]",
+            "not strictly lower",
+        ),
+        (
+            "x, value = points[best], values[best]",
+            "x, value, h = points[best], values[best], 2 * h",
+            "Step",
+        ),
+        ("h / 2", "h / 4", "Step"),
     ],
 )
 def test_mistakes_in_compass_search(old, new, says):

@@ -32,15 +32,23 @@ def knapsack_dual(v, w, capacity):
     return mu, np.minimum(0, mu * w - v).sum() - mu * capacity, x
 
 
+def by_breakpoints(v, w, capacity):
+    """It takes the best of the kinks of q, and packs what gains at it."""
+
+    def q(mu):
+        return -sum(max(0, gain) for gain in v - mu * w) - mu * capacity
+
+    mu = max([*v / w, 0], key=q)
+    return mu, q(mu), v - mu * w > 0
+
+
 def test_hw_duality_knapsack():
     def another(v, w, capacity):
         relaxed = linprog(-v, A_ub=[w], b_ub=[capacity], bounds=(0, 1))
         packing = [share > 1 - 1e-9 for share in relaxed.x]
         return abs(relaxed.ineqlin.marginals[0]), relaxed.fun, packing
 
-    another.__name__ = knapsack_dual.__name__
-    accepts(knapsack_dual)
-    accepts(another)
+    accepts(knapsack_dual, another, by_breakpoints)
 
 
 @pytest.mark.parametrize(
@@ -51,9 +59,17 @@ def test_hw_duality_knapsack():
         ("mu = v[i] / w[i]", "mu = 1.01 * v[i] / w[i]", "too high"),
         ("(v)), 0.0", "(v)), min(v / w)", "when everything fits"),
         (" - mu * capacity", "", "the term in the capacity"),
-        ("capacity, x", "capacity, v >= (mu - 1e-9) * w", "weighs more"),
+        ("capacity, x", "capacity, v >= mu * w", "one item may tie"),
         ("capacity, x", "capacity, 0 * x", "falls short"),
         ("break", "x[i] = (capacity - w @ x) / w[i]; break", "zeros and ones"),
+        ("np.argsort(-v / w)", "np.argsort(v / w)", "the price is too"),
+        ("mu = v[i] / w[i]", "mu = min((v / w)[x > 0], default=4)", "too high"),
+        ("            break", "            continue", "too low"),
+        (
+            "x, mu = np.zeros(len(v)), 0.0",
+            "x, mu = np.zeros(len(v)), 0.0 if w.sum() < capacity else 9",
+            "too high",
+        ),
     ],
 )
 def test_mistakes_in_knapsack_dual(old, new, says):

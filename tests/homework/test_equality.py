@@ -42,9 +42,7 @@ def test_hw_equality_curvature():
         Z = null_space(grad_h.T) @ np.tri(len(grad_f) - len(lam))
         return list(lam), list(eigh(Z.T @ W @ Z, Z.T @ Z)[0][::-1])
 
-    another.__name__ = reduced_hessian_eigenvalues.__name__
-    accepts(reduced_hessian_eigenvalues)
-    accepts(another)
+    accepts(reduced_hessian_eigenvalues, another)
 
 
 @pytest.mark.parametrize(
@@ -56,6 +54,26 @@ def test_hw_equality_curvature():
         ("weight * H", "H", "weighted by its multiplier"),
         ("Z.T @ W @ Z", "W", "tangent subspace has dimension"),
         ("len(lam) :]", "len(lam) :] @ np.tri(len(W) - len(lam))", "orthonormal"),
+        (
+            "np.linalg.eigvalsh(Z.T @ W @ Z)",
+            "np.linalg.svd(Z.T @ W @ Z)[1]",
+            "not those of the reduced",
+        ),
+        (
+            "np.linalg.eigvalsh(Z.T @ W @ Z)",
+            "[e for e in eigh(Z @ Z.T @ W @ Z @ Z.T)[0] if abs(e) > 1e-9]",
+            "tangent subspace has dimension",
+        ),
+        (
+            "np.linalg.eigvalsh(Z.T @ W @ Z)",
+            "eigh(Z @ Z.T @ W @ Z @ Z.T)[0][len(lam) :]",
+            "not those of the reduced",
+        ),
+        (
+            "np.linalg.lstsq(grad_h, -grad_f, rcond=None)[0]",
+            "-grad_f @ grad_h / np.sum(grad_h**2, axis=0)",
+            "gradient of L",
+        ),
     ],
 )
 def test_mistakes_in_reduced_hessian_eigenvalues(old, new, says):

@@ -11,6 +11,7 @@ from optlib_homework._check import problems
 from tools.notebooks import chapters, read
 
 PROBLEM = r"```\{exercise\} By (hand|computer) (★{1,3}): .+\n:label: (hw-\S+)\n"
+ATTEMPT = "```{code-cell} ipython3\n:tags: [remove-cell]\n\n# Your attempt.\n```\n"
 each_chapter = pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
 
 
@@ -35,7 +36,17 @@ def test_there_are_two_or_three_problems_and_no_solution(path):
     assert len(kinds) == text.count("{exercise}") and len(kinds) in (2, 3)
     assert set(kinds) == {"hand", "computer"}
     assert "{solution}" not in text and "plot.solution" not in text
-    assert text.count("{code-cell}") == len(stubs(path)) >= 1
+    assert text.count("{code-cell}") == kinds.count("computer")
+
+
+@each_chapter
+def test_each_problem_by_computer_is_followed_by_a_cell_to_work_in(path):
+    following = re.findall(
+        r"By computer ★.*?\n```\n\n(.*?\n```\n)", homework(path), re.S
+    )
+    blank = following.count(ATTEMPT)
+    assert blank + len(stubs(path)) == homework(path).count("By computer")
+    assert len(stubs(path)) >= 1
 
 
 @each_chapter
@@ -56,8 +67,23 @@ def test_a_stub_runs_by_itself_and_is_called_as_its_working_answer_is(path):
         working = getattr(answers(path), name)
         assert inspect.signature(names[name]) == inspect.signature(working)
         assert inspect.getdoc(names[name])
+
+
+@each_chapter
+def test_a_check_is_tried_on_two_right_answers_and_three_wrong_ones(path):
+    module = ast.parse(inspect.getsource(answers(path)))
+    nodes = list(ast.walk(module))
+    code = {f.name: ast.unparse(f) for f in nodes if isinstance(f, ast.FunctionDef)}
+    calls = [n for n in nodes if isinstance(n, ast.Call)]
+    tried = [
+        [*map(ast.unparse, c.args)] for c in calls if ast.unparse(c.func) == "accepts"
+    ]
+    for name in re.findall(r"check\((\w+)\)", "".join(stubs(path))):
+        ((_, other, *_),) = (names for names in tried if names[0] == name)
+        first, second = (set(code[f].splitlines()) for f in (name, other))
+        assert len(second - first) > len(second) / 2, "they share half of their lines"
         mistakes = getattr(answers(path), f"test_mistakes_in_{name}")
-        assert len(mistakes.pytestmark[0].args[1]) >= 3
+        assert len({row[:2] for row in mistakes.pytestmark[0].args[1]}) >= 3
 
 
 def test_every_check_has_one_stub():

@@ -62,9 +62,7 @@ def test_hw_feasible_methods_reduced():
         a = min([(b - Q @ x) @ d / (d @ Q @ d), *limits])
         return list(np.maximum(x + a * d, 0))
 
-    another.__name__ = reduced_gradient_step.__name__
-    accepts(reduced_gradient_step)
-    accepts(another)
+    accepts(reduced_gradient_step, another)
 
 
 @pytest.mark.parametrize(
@@ -77,6 +75,22 @@ def test_hw_feasible_methods_reduced():
         (", longest)", ", np.inf)", "ratio test"),
         ("-(g @ d) / (d @ Q @ d)", "np.inf", "past the minimum"),
         (", longest)", ", longest / 2)", "stops short"),
+        (
+            "    longest = np.min(-x[d < 0] / d[d < 0],",
+            "    falls = (d < 0) & (x < x[basic].min())\n"
+            "    longest = np.min(-x[falls] / d[falls],",
+            "on every variable",
+        ),
+        ("-x[d < 0] / d[d < 0]", "(-x / d)[basic][d[basic] < 0]", "on every variable"),
+        (", longest)", ", longest, 1)", "stops short"),
+        (", initial=np.inf", "", "raised ValueError"),
+        ("-x[d < 0] / d[d < 0]", "abs(x[d != 0] / d[d != 0])", "did not move"),
+        ("-x * r, -r)", "-x * r, -r * (x > 0))", "direction is wrong"),
+        (
+            "    return x + min(-(g @ d) / (d @ Q @ d), longest) * d",
+            "    return np.maximum(x - (g @ d) / (d @ Q @ d) * d, 0)",
+            "A d is not zero",
+        ),
     ],
 )
 def test_mistakes_in_reduced_gradient_step(old, new, says):

@@ -37,8 +37,16 @@ def steffensen_iterates(T, x, steps):
     return np.array(X)
 
 
+def by_the_slope(T, x, steps):
+    while True:
+        yield x
+        y = T(x)
+        if abs(y - x) > 1e-14 and (slope := (T(y) - y) / (y - x)) != 1:
+            x = (y - slope * x) / (1 - slope)
+
+
 def test_hw_fixed_points_steffensen():
-    accepts(steffensen_iterates)
+    accepts(steffensen_iterates, by_the_slope)
     accepts(variant(steffensen_iterates, "x - (y - x) ** 2", "z - (z - y) ** 2"))
     accepts(variant(steffensen_iterates, "x - (y - x) ** 2", "(x * z - y * y)"))
     errors = abs(steffensen_iterates(lambda x: 20 / x, 2.0, 5) - math.sqrt(20))
@@ -54,6 +62,28 @@ def test_hw_fixed_points_steffensen():
         ("z - 2 * y + x != 0", "True", "fixed point already"),
         ("T(y)", "T(T(x))", "calls T more than"),
         ("X = [x]", "X = []", "the start included"),
+        ("z - 2 * y + x != 0", "y != x", "never meets"),
+        (
+            "        X.append(x)",
+            "        else:\n            x = z\n        X.append(x)",
+            "never meets",
+        ),
+        (
+            "        X.append(x)",
+            "        else:\n            x = y\n        X.append(x)",
+            "never meets",
+        ),
+        (
+            "        X.append(x)",
+            "        else:\n            break\n        X.append(x)",
+            "fixed point already",
+        ),
+        (
+            "!= 0:\n            x = x - (y - x) ** 2 / (z - 2 * y + x)",
+            "< np.inf:\n            x = x - (y - x) ** 2 / (z - 2 * y + x + 1e-30)",
+            "never meets",
+        ),
+        ("!= 0", "> 1e-12", "meets the diagonal"),
     ],
 )
 def test_mistakes_in_steffensen_iterates(old, new, says):

@@ -28,12 +28,22 @@ def water_filling(a, c):
     return x, lam, lam - 1 / (a + x)
 
 
+def by_dropping(a, c):
+    on = set(range(len(a)))
+    while True:
+        lam = len(on) / (c + sum(a[i] for i in on))
+        if not (dry := {i for i in on if lam * a[i] > 1}):
+            x = [1 / lam - noise if i in on else 0 for i, noise in enumerate(a)]
+            return [x, lam, [max(0, lam - 1 / noise) for noise in a]]
+        on -= dry
+
+
 def by_root(a, c):
     return brentq(lambda level: np.maximum(level - a, 0).sum() - c, 0, a.max() + c)
 
 
 def test_hw_inequality_water():
-    accepts(water_filling)
+    accepts(water_filling, by_dropping)
     accepts(variant(water_filling, "levels.min()", "by_root(a, c)"))
 
 
@@ -46,6 +56,15 @@ def test_hw_inequality_water():
         ("lam - 1 / (a + x)", "1 / (a + x) - lam", "Dual feasibility"),
         ("lam - 1 / (a + x)", "0 * x", "Stationarity"),
         ("lam - 1 / (a + x)", "1 / (a + x)", "Complementary slackness"),
+        ("levels.min()", "levels[np.sum(a < levels[-1]) - 1]", "changes the level"),
+        ("levels.min()", "levels[:-1].min()", "changes the level"),
+        ("np.sort(a)", "a", "changes the level"),
+        ("level - a, 0", "level - np.sort(a), 0", "fails"),
+        (
+            "levels.min()",
+            "levels[np.argmax(levels[:-1] < np.sort(a)[1:])]",
+            "changes the level",
+        ),
     ],
 )
 def test_mistakes_in_water_filling(old, new, says):

@@ -54,9 +54,7 @@ def test_hw_interior_point_dikin():
         a = min(slack / rate for slack, rate in zip(s, G @ d, strict=True) if rate > 0)
         return [list(x), *by_factors(q, G, h, x + share * a * d, share, steps - 1)]
 
-    by_factors.__name__ = "affine_scaling"
-    accepts(affine_scaling)
-    accepts(by_factors)
+    accepts(affine_scaling, by_factors)
 
 
 @pytest.mark.parametrize(
@@ -68,6 +66,12 @@ def test_hw_interior_point_dikin():
         ("s**2", "(h - G @ X[0]) ** 2", "where that step starts"),
         ("(G @ d / s).max()", "np.linalg.norm(G @ d / s)", "edge of the ellipsoid"),
         ("(G @ d / s).max()", "abs(G @ d / s).max()", "a slack that falls"),
+        (
+            "(G @ d / s).max()",
+            "max(1, (G @ d / s).max())",
+            "of the way to the boundary",
+        ),
+        ("share * d", "0.99 * d", "of the way to the boundary"),
     ],
 )
 def test_mistakes_in_affine_scaling(old, new, says):

@@ -38,9 +38,7 @@ def with_unit_normals(A, b, x, omega, sweeps):
 
 
 def test_hw_iterative_equations_kaczmarz():
-    accepts(kaczmarz_sweeps)
-    with_unit_normals.__name__ = "kaczmarz_sweeps"
-    accepts(with_unit_normals)
+    accepts(kaczmarz_sweeps, with_unit_normals)
     swapped = np.array([[-2, 3], [2, -1]])
     assert np.allclose(kaczmarz_sweeps(swapped, np.ones(2), np.zeros(2), 1, 99)[-1], 1)
 
@@ -55,6 +53,9 @@ def test_hw_iterative_equations_kaczmarz():
         ("x + omega", "x - omega", "not one sweep on"),
         ("X.append(x)", "X.append(np.linalg.pinv(A) @ b)", "not one sweep on"),
         ("x = x + ", "x += ", "overwrote"),
+        ("range(len(b))", "range(min(A.shape))", "not one sweep on"),
+        ("omega * ", "min(omega, 1) * ", "omega was not used"),
+        ("        X.append(x)", "            X.append(x)", "has shape"),
     ],
 )
 def test_mistakes_in_kaczmarz_sweeps(old, new, says):

@@ -4,7 +4,7 @@ import pytest
 from optlib import linesearch
 from optlib.roots import convergence_order
 from optlib_homework._problem import positive_definite
-from tests.homework.marking import accepts, rejects, variant
+from tests.homework.marking import accepts, rejects
 
 
 def goldstein_steps(phi, slope0, c1, steps):
@@ -41,12 +41,18 @@ def parabolic_backtracking(phi, phi0, slope0, a, c1):
     return trials
 
 
+def by_shares(phi, phi0, slope0, a, c1):
+    """It works with the share of the tangent's promise that a trial keeps."""
+    yield a
+    kept = (phi(a) - phi0) / (a * slope0)
+    if kept < c1:
+        shorter = a * np.clip(0.5 / (1 - kept), 0.1, 0.5)
+        yield from by_shares(phi, phi0, slope0, shorter, c1)
+
+
 def test_hw_line_search_parabolas():
     """A failed trial lies above the tangent at 0, so the parabola opens upward."""
-    accepts(parabolic_backtracking)
-    old = "-slope0 * a**2 / (2 * (value - phi0 - a * slope0))"
-    new = "a / 2 / (1 - (value - phi0) / a / slope0)"
-    accepts(variant(parabolic_backtracking, old, new))
+    accepts(parabolic_backtracking, by_shares)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +64,17 @@ def test_hw_line_search_parabolas():
         ("(value - phi0", "(phi(a) - phi0", "too many values"),
         ("+ c1 * a * slope0", "- c1 * a * slope0", "sufficient decrease"),
         ("[a]", "[]", "begin with a"),
+        ("+ c1 * a * slope0", "+ 1e-4 * a * slope0", "sufficient decrease"),
+        (
+            "min(max(lowest, a / 10), a / 2)",
+            "lowest if a / 10 <= lowest <= a / 2 else a / 2",
+            "not the lowest point",
+        ),
+        (
+            "min(max(lowest, a / 10), a / 2)",
+            "min(max(lowest, trials[0] / 10), a / 2)",
+            "not the lowest point",
+        ),
     ],
 )
 def test_mistakes_in_parabolic_backtracking(old, new, says):

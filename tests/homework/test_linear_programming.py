@@ -51,8 +51,8 @@ def test_hw_linear_programming_dual():
             inverse = np.linalg.inv(M[:, basis])
             z = np.eye(n + m)[:, basis] @ inverse @ b
             X.append(list(z[:n]))
-            if z.min() >= 0:
-                return [X, True]
+            if z.min() >= 0 or len(X) > maxiter:
+                return [X, z.min() >= 0]
             i = basis.index(z.argmin())
             row, reduced = inverse[i] @ M, cost - cost[basis] @ inverse @ M
             ratios = {j: -reduced[j] / row[j] for j in range(n + m) if row[j] < -1e-9}
@@ -60,9 +60,7 @@ def test_hw_linear_programming_dual():
                 return [X, False]
             basis[i] = min(ratios, key=ratios.get)
 
-    revised.__name__ = "dual_simplex"
-    accepts(dual_simplex)
-    accepts(revised)
+    accepts(dual_simplex, revised)
     rng = np.random.default_rng(0)
     for _ in range(20):
         c, A, b = rng.uniform(1, 3, 5), rng.normal(size=(5, 5)), rng.normal(size=5)
@@ -81,6 +79,13 @@ def test_hw_linear_programming_dual():
         ("z[basis] =", "z[:m] =", "not a basic solution"),
         ("range(maxiter)", "range(1)", "stops too soon"),
         ("T[:m, -1].min() >= 0", "True", "is infeasible"),
+        ("T[i, :-1] <", "T[i, :n] <", "stops too soon"),
+        ("T[m, may_enter] /", "np.r_[c, 0 * b][may_enter] /", "wrong variable entered"),
+        ("range(maxiter)", "range(100)", "more than maxiter"),
+        ("range(maxiter)", "range(maxiter - 1)", "stops too soon"),
+        ("T[i, -1] >= 0 or not may_enter.size", "T[i, -1] >= 0", "raised ValueError"),
+        ("T[:m, -1].min() >= 0", "X[-1].min() >= 0", "is infeasible"),
+        ("T[:m, -1].min() >= 0", "z[basis].min() >= 0", "raised UnboundLocalError"),
     ],
 )
 def test_mistakes_in_dual_simplex(old, new, says):

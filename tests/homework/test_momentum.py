@@ -29,7 +29,6 @@ def saga_iterates(term_gradient, N, x, a, draws):
 
 def test_hw_momentum_saga():
     """Every t_i tends to its term's gradient at x*, so g − t_i and the mean vanish."""
-    accepts(saga_iterates)
 
     def with_a_running_mean(term_gradient, N, x, a, draws):
         X, table = [list(x)], [term_gradient(x, i) for i in range(N)]
@@ -40,8 +39,7 @@ def test_hw_momentum_saga():
             mean += (table[i] - old) / N
         return X
 
-    with_a_running_mean.__name__ = "saga_iterates"
-    accepts(with_a_running_mean)
+    accepts(saga_iterates, with_a_running_mean)
     rng = np.random.default_rng(0)
     A, b, draws = rng.normal(size=(9, 2)), rng.normal(size=9), rng.choice(9, 4000)
     X = saga_iterates(lambda x, i: (A[i] @ x - b[i]) * A[i], 9, A[0], 0.05, draws)
@@ -58,6 +56,8 @@ def test_hw_momentum_saga():
         ("table[i] = g", "pass", "as it was at the start"),
         ("table[i] = g", "table[i] = term_gradient(x, i)", "one for each step"),
         ("table.mean", "table.sum", "the mean of the table"),
+        ("(g - table[i] +", "((g - table[i]) / N +", "after t_i was replaced"),
+        ("table[i] = g", "table[i] = g - table[i]", "Step"),
     ],
 )
 def test_mistakes_in_saga_iterates(old, new, says):

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 from autograd import grad, hessian
+from scipy.linalg import cho_factor, cho_solve
 
-from tests.homework.marking import accepts, rejects, variant
+from optlib.algorithms.basics import Iterate
+from tests.homework.marking import accepts, rejects
 
 
 @pytest.mark.parametrize("p", [1.2, 1.5, 1.75, 2, 4])
@@ -30,9 +32,17 @@ def shamanskii(jac, hess, x, m, steps):
     return np.array(X)
 
 
+def by_rounds(jac, hess, x, m, steps):
+    yield Iterate(x)
+    while True:
+        factors = cho_factor(hess(x))
+        for _ in range(m):
+            x = x + cho_solve(factors, -jac(x))
+            yield Iterate(x)
+
+
 def test_hw_newton_shamanskii():
-    accepts(shamanskii)
-    accepts(variant(shamanskii, "np.linalg.solve(H, g)", "np.linalg.inv(H) @ g"))
+    accepts(shamanskii, by_rounds)
 
 
 @pytest.mark.parametrize(
@@ -44,6 +54,9 @@ def test_hw_newton_shamanskii():
         ("        g = jac(x)", "            g = jac(x)", "old gradient"),
         ("x - np", "x + np", "uphill"),
         ("np.linalg.solve(H, g)", "g / H.diagonal()", "does not solve"),
+        ("k % m == 0", "k in (0, m)", "should use the Hessian"),
+        ("k % m == 0", "k % 2 == 0", "hess"),
+        ("range(steps)", "range(steps // m * m)", "has shape"),
     ],
 )
 def test_mistakes_in_shamanskii(old, new, says):

@@ -3,7 +3,7 @@ import pytest
 
 import optlib
 from optlib import fitting
-from tests.homework.marking import accepts, rejects, variant
+from tests.homework.marking import accepts, rejects
 
 
 def standard_errors(J):
@@ -38,13 +38,20 @@ def variable_projection(A, dA, y):
     return r, np.column_stack(columns)
 
 
+def by_projectors(A, dA, y):
+    """r is (P − I) y, and the derivative of the projector P is S + Sᵀ."""
+    inverse = np.linalg.pinv(A)
+    away = np.eye(len(y)) - A @ inverse
+    S = away @ dA @ inverse
+    return [-away @ y, np.einsum("jik,k->ij", S + S.transpose(0, 2, 1), y)]
+
+
 def test_hw_nonlinear_fitting_projection():
-    accepts(variable_projection)
-    new = "away_from(A, D @ c) - np.linalg.pinv(A).T @ D.T @ r"
-    accepts(variant(variable_projection, "D @ c + A @ dc", new))
+    accepts(variable_projection, by_projectors)
 
 
 DIFFERENCE = "(away_from(A, y) - away_from(A + 1e-7 * D, y)) / 1e-7"
+CENTRAL = "(away_from(A - 1e-5 * D, y) - away_from(A + 1e-5 * D, y)) / 2e-5"
 
 
 @pytest.mark.parametrize(
@@ -56,6 +63,8 @@ DIFFERENCE = "(away_from(A, y) - away_from(A + 1e-7 * D, y)) / 1e-7"
         ("-np.linalg.solve", "np.linalg.solve", "not the Jacobian"),
         ("np.column_stack", "np.array", "a row for each residual"),
         ("D @ c + A @ dc", DIFFERENCE, "no differences"),
+        ("D @ c + A @ dc", CENTRAL, "no differences"),
+        ("in dA:", "in dA[: c.size]:", "has shape"),
     ],
 )
 def test_mistakes_in_variable_projection(old, new, says):

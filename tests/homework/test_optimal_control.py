@@ -56,9 +56,7 @@ def test_hw_optimal_control_ilqr():
             x = F(x, new[-1])
         return new
 
-    by_deviations.__name__ = "ilqr_iteration"
-    accepts(ilqr_iteration)
-    accepts(by_deviations)
+    accepts(ilqr_iteration, by_deviations)
 
 
 @pytest.mark.parametrize(
@@ -69,6 +67,13 @@ def test_hw_optimal_control_ilqr():
         ("= Q, 0 * x0", "= 0 * Q, 0 * x0", "Check the sweep"),
         ("x = F(x, new[-1])", "x = _[0] @ x + _[1] @ new[-1] + _[2]", "nonlinear"),
         ("F(x, new[-1])", "X[len(new)]", "last simulation"),
+        ("jacobians(X[k], U[k])", "jacobians(X[k + 1], U[k])", "Check the sweep"),
+        (
+            "np.linalg.solve(H, B.T @ P @ A)",
+            "B.T @ P @ A / H.diagonal()[:, None]",
+            "Check the sweep",
+        ),
+        ("(A - B @ K).T @ slope", "A.T @ slope", "Check the sweep"),
     ],
 )
 def test_mistakes_in_ilqr_iteration(old, new, says):

@@ -32,7 +32,7 @@ def exponential_multipliers(Q, b, A, e, c, steps):
 
     x, mu, X, M = np.zeros(len(b)), np.ones(len(e)), [], []
     for _ in range(steps):
-        x = minimize(inner, x, jac=True, tol=1e-6).x
+        x = minimize(inner, x, jac=True).x
         mu = mu * np.exp(c * (A @ x - e))
         X.append(x)
         M.append(mu)
@@ -41,21 +41,17 @@ def exponential_multipliers(Q, b, A, e, c, steps):
 
 def test_hw_penalties_exponential():
     def another(Q, b, A, e, c, steps):
-        logs, X, M = np.zeros(len(e)), [], []
-        for _ in range(steps):
+        logs = np.zeros(len(e))
+        while True:
             x, force = np.zeros(len(b)), np.exp(logs - c * e)
             while np.linalg.norm(g := Q @ x - b + force @ A) >= 1e-5:
                 d = np.linalg.solve(Q + c * A.T * force @ A, -g)
                 x = x + d / (1 + c * abs(A @ d).max())  # A damped Newton step.
                 force = np.exp(logs + c * (A @ x - e))
-            X.append(x)
-            logs = logs + c * (A @ X[-1] - e)
-            M.append(np.exp(logs))
-        return X, M
+            logs = logs + c * (A @ x - e)
+            yield x, np.exp(logs)
 
-    another.__name__ = exponential_multipliers.__name__
-    accepts(exponential_multipliers)
-    accepts(another)
+    accepts(exponential_multipliers, another)
     X, M = exponential_multipliers(
         np.eye(2), np.array([3, 0]), np.eye(2), np.ones(2), 2, 20
     )
@@ -67,10 +63,11 @@ def test_hw_penalties_exponential():
     [
         (" / c, Q @ x - b + A.T", ", Q @ x - b + c * A.T", "not divided by c"),
         ("force = mu * np.exp", "force = np.exp", "latest multipliers"),
-        ("tol=1e-6", "tol=1e-2", "gradient shorter than"),
+        ("jac=True", "jac=True, tol=1e-2", "no entry of the gradient"),
         ("mu = mu * np.exp", "mu = np.exp", "not the forces"),
         ("mu = mu * np.exp(c *", "mu = np.maximum(0, mu + c *", "not the forces"),
         ("np.array(X)", "np.array(X[1:])", "one for each step"),
+        ("mu = mu * np.exp", "mu *= np.exp", "one array"),
     ],
 )
 def test_mistakes_in_exponential_multipliers(old, new, says):

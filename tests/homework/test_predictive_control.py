@@ -36,7 +36,6 @@ def moving_horizon_estimate(A, B, c, inputs, readings):
 
 
 def test_hw_predictive_control_estimate():
-    accepts(moving_horizon_estimate)
 
     def backward(A, B, c, inputs, readings):
         def misses(x):
@@ -47,8 +46,7 @@ def test_hw_predictive_control_estimate():
 
         return list(least_squares(misses, np.ones(len(A)), method="lm").x)
 
-    backward.__name__ = "moving_horizon_estimate"
-    accepts(backward)
+    accepts(moving_horizon_estimate, backward)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +57,8 @@ def test_hw_predictive_control_estimate():
         ("first + forced[-1]", "first", "without the inputs"),
         ("readings - np.array(forced) @ c", "readings", "with no noise"),
         ("(M, y)", "(M[:-1], y[:-1])", "all N + 1 readings"),
+        ("(M, y)", "(M[1:], y[1:])", "all N + 1 readings"),
+        ("u in inputs:", "u in inputs[::-1]:", "with no noise"),
     ],
 )
 def test_mistakes_in_moving_horizon_estimate(old, new, says):

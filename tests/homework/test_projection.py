@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 from optlib import linalg, lstsq, problems
-from tests.homework.marking import accepts, rejects, variant
+from tests.homework.marking import accepts, rejects
 
 
 def test_hw_projection_leverage():
@@ -25,11 +26,15 @@ def nearest_to_lines(points, directions):
     return np.linalg.solve(sum(across), sum(right))
 
 
+def by_one_fit(points, directions):
+    """One fit for the point, and for the place on each line that is nearest to it."""
+    m, n = points.shape
+    A = np.hstack([np.tile(np.eye(n), (m, 1)), -block_diag(*directions).T])
+    return list(lstsq(A, points.ravel())[:n])
+
+
 def test_hw_projection_lines():
-    accepts(nearest_to_lines)
-    normal = "np.linalg.solve(sum(across), sum(right))"
-    stacked = "lstsq(np.vstack(across), np.hstack(right))"
-    accepts(variant(nearest_to_lines, normal, stacked))
+    accepts(nearest_to_lines, by_one_fit)
 
 
 @pytest.mark.parametrize(
@@ -39,6 +44,12 @@ def test_hw_projection_lines():
         ("eye - np.outer", "np.outer", "along each line"),
         (" - np.outer(d, d) / (d @ d)", "", "the mean"),
         ("(d @ d)", "np.linalg.norm(d)", "do not add up to zero"),
+        ("points.shape[1]", "3", "raised ValueError"),
+        (
+            "eye - np.outer(d, d) / (d @ d)",
+            "eye * (d @ d) - np.outer(d, d)",
+            "do not add up to zero",
+        ),
     ],
 )
 def test_mistakes_in_nearest_to_lines(old, new, says):

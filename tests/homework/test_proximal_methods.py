@@ -40,7 +40,6 @@ def lasso_sweep(A, b, tau, x):
 
 
 def test_hw_proximal_methods_sweep():
-    accepts(lasso_sweep)
 
     def by_the_gram_matrix(A, b, tau, x):
         G, x = A.T @ A, list(x)
@@ -50,8 +49,7 @@ def test_hw_proximal_methods_sweep():
             x[j] = (pull - np.clip(pull, -tau, tau)) / G[j, j]
         return x
 
-    by_the_gram_matrix.__name__ = "lasso_sweep"
-    accepts(by_the_gram_matrix)
+    accepts(lasso_sweep, by_the_gram_matrix)
 
 
 @pytest.mark.parametrize(
@@ -63,6 +61,19 @@ def test_hw_proximal_methods_sweep():
         ("size, 0)", "size, 1e-9)", "not exactly zero"),
         ("np.sign(v) * max", "max", "not the best value"),
         ("x.copy()", "x", "overwrote"),
+        (
+            "enumerate(A.T)",
+            "[(j, A[:, j]) for j in np.flatnonzero(x)]",
+            "not the best value",
+        ),
+        (
+            "np.sign(v) * max(abs(v) - tau / size, 0)",
+            "v - np.sign(v) * tau / size",
+            "not the best value",
+        ),
+        ("np.sign(v)", "np.sign(x[j] or v)", "not the best value"),
+        ("tau / size", "tau / (2 * size)", "not the best value"),
+        ("enumerate(A.T)", "list(enumerate(A.T))[: len(b)]", "not the best value"),
     ],
 )
 def test_mistakes_in_lasso_sweep(old, new, says):

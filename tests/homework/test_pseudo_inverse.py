@@ -32,7 +32,7 @@ def one_sided_jacobi(A, sweeps):
     for _ in range(sweeps):
         for i, j in combinations(range(len(V)), 2):
             u, v = A @ V[:, i], A @ V[:, j]
-            angle = np.arctan(2 * (u @ v) / (u @ u - v @ v)) / 2
+            angle = np.arctan(2 * (u @ v) / (u @ u - v @ v)) / 2 if u @ v else 0
             c, s = np.cos(angle), np.sin(angle)
             V[:, i], V[:, j] = c * V[:, i] + s * V[:, j], c * V[:, j] - s * V[:, i]
     return V
@@ -44,16 +44,14 @@ def by_tangents(A, sweeps):
     for i, j in sweeps * list(zip(*np.triu_indices(n, 1), strict=True)):
         if abs(G[i, j]) > 1e-12:
             z = (G[j, j] - G[i, i]) / (2 * G[i, j])
-            t, R = np.sign(z) / (abs(z) + np.hypot(1, z)), np.eye(n)
+            t, R = np.copysign(1, z) / (abs(z) + np.hypot(1, z)), np.eye(n)
             R[np.ix_([i, j], [i, j])] = np.array([[1, t], [-t, 1]]) / np.hypot(1, t)
             G, V = R.T @ G @ R, V @ R
     return V.tolist()
 
 
 def test_hw_pseudo_inverse_jacobi():
-    accepts(one_sided_jacobi)
-    by_tangents.__name__ = "one_sided_jacobi"
-    accepts(by_tangents)
+    accepts(one_sided_jacobi, by_tangents)
     A = np.random.default_rng(0).normal(size=(7, 5))
     lengths = np.linalg.norm(A @ one_sided_jacobi(A, 8), axis=0)
     assert np.allclose(np.sort(lengths)[::-1], np.linalg.svd(A, compute_uv=False))
@@ -67,7 +65,10 @@ def test_hw_pseudo_inverse_jacobi():
         ("A @ V[:, i], A @ V[:, j]", "A[:, i], A[:, j]", "the current A V"),
         ("arctan(2 * (u @ v) / (", "arctan2(2 * (u @ v), (", "45 degrees"),
         ("return V", "return np.linalg.svd(A)[2].T", "product of the rotations"),
-        ("c, s =", "angle *= (u @ v) / (u @ v); c, s =", "orthogonal already"),
+        (" if u @ v else 0", "", "orthogonal already"),
+        ("if u @ v else", "if u @ u != v @ v else", "either way"),
+        ("range(sweeps)", "range(1)", "product of the rotations"),
+        ("np.eye(A.shape[1])", "np.eye(len(A))", "raised ValueError"),
     ],
 )
 def test_mistakes_in_one_sided_jacobi(old, new, says):

@@ -51,9 +51,7 @@ def test_hw_quadratic_programming_hildreth():
                 rows[-1].append(mu + change)
         return rows, list(x)
 
-    by_rows.__name__ = "hildreth_sweeps"
-    accepts(hildreth_sweeps)
-    accepts(by_rows)
+    accepts(hildreth_sweeps, by_rows)
 
 
 @pytest.mark.parametrize(
@@ -64,6 +62,9 @@ def test_hw_quadratic_programming_hildreth():
         (" / H[i, i]", "", "divide by its curvature"),
         ("[mu.copy()]", "[mu]", "a copy"),
         ("q + mu @ G", "q - mu @ G", "minimize the Lagrangian"),
+        ("max(0, ", "max(mu[i], ", "does not maximize"),
+        ("rows.append(mu.copy())", "rows.append(mu)", "one array"),
+        ("q + mu @ G", "q + rows[-2] @ G", "minimize the Lagrangian"),
     ],
 )
 def test_mistakes_in_hildreth_sweeps(old, new, says):

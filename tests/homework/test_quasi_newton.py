@@ -3,7 +3,7 @@ import pytest
 
 from optlib.unconstrained import bfgs_update, dfp_update
 from optlib_homework._problem import positive_definite
-from tests.homework.marking import accepts, rejects, variant
+from tests.homework.marking import accepts, rejects
 
 
 def test_hw_quasi_newton_error():
@@ -30,11 +30,17 @@ def factored_bfgs(K, p, q):
     return K + np.outer(q - K @ v, v) / (v @ v)
 
 
+def by_a_unit_vector(K, p, q):
+    """Replace what K does along u, and keep what it does across."""
+    curvature = sum(a * b for a, b in zip(p, q, strict=True))
+    if curvature > 0:
+        u = p @ K / np.linalg.norm(p @ K)
+        K = K @ (np.eye(len(u)) - u[:, None] * u) + q[:, None] * u / curvature**0.5
+    return K.tolist()
+
+
 def test_hw_quasi_newton_factor():
-    accepts(factored_bfgs)
-    old = "K + np.outer(q - K @ v, v) / (v @ v)"
-    new = "(K - np.outer(K @ w, w) / (w @ w) + np.outer(q, v) / (p @ q)).tolist()"
-    accepts(variant(factored_bfgs, old, new))
+    accepts(factored_bfgs, by_a_unit_vector)
 
 
 @pytest.mark.parametrize(
@@ -46,6 +52,9 @@ def test_hw_quasi_newton_factor():
         ("p @ q <= 0", "False", "return K as it was"),
         ("p @ q <= 0", "p @ q < 0", "return K as it was"),
         ("return K +", "return np.linalg.cholesky(K @ K.T) +", "rank one"),
+        ("p @ q <= 0", "p @ q < 0 or not q.any()", "return K as it was"),
+        ("p @ q <= 0", "p @ q <= 1e-10", "K is unchanged"),
+        ("        return K\n", "        return np.eye(len(K))\n", "return K as it was"),
     ],
 )
 def test_mistakes_in_factored_bfgs(old, new, says):

@@ -41,9 +41,7 @@ def test_hw_sqp_elastic():
         lower = [-np.inf] * n + [0] * 2 * size
         return list(solve_qp(P, q, A=A, b=-np.r_[h, g], lb=lower).x[:n])
 
-    by_parts.__name__ = "elastic_step"
-    accepts(elastic_step)
-    accepts(by_parts)
+    accepts(elastic_step, by_parts)
 
 
 @pytest.mark.parametrize(
@@ -62,6 +60,10 @@ def test_hw_sqp_elastic():
             "room to spare",
         ),
         (".x[:n]", ".x", "without the extra variables"),
+        ("np.r_[gradient, w]", "np.r_[gradient, np.roll(w, -m)]", "does not minimize"),
+        ("np.zeros(size)]", "np.zeros(m), np.full(size - m, -9)]", "does not minimize"),
+        ("lb=lower)", "lb=0)", "does not minimize"),
+        ("np.r_[gradient, w]", "np.r_[gradient, 100 * w]", "does not minimize"),
     ],
 )
 def test_mistakes_in_elastic_step(old, new, says):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from optlib_homework._problem import positive_definite
-from tests.homework.marking import accepts, rejects, variant
+from tests.homework.marking import accepts, rejects
 
 
 def test_hw_steepest_descent_diagonal():
@@ -31,9 +31,20 @@ def scaled_descent(times_Q, b, D, x, steps):
     return np.array(X)
 
 
+def in_new_units(times_Q, b, D, x, steps):
+    """Plain steepest descent in y = √D x, with the residual for the gradient."""
+    root = np.sqrt(D)
+    y, r = root * x, (b - times_Q(x)) / root
+    while True:
+        yield y / root
+        change = times_Q(r / root) / root
+        a = np.sum(r**2) / np.sum(r * change)
+        y += a * r
+        r -= a * change
+
+
 def test_hw_steepest_descent_scaled():
-    accepts(scaled_descent)
-    accepts(variant(scaled_descent, "np.array(X)", "X"))
+    accepts(scaled_descent, in_new_units)
 
 
 @pytest.mark.parametrize(
@@ -46,6 +57,8 @@ def test_hw_steepest_descent_scaled():
         ("g + a * Qd", "times_Q(x) - b", "products with Q"),
         ("[x], ", "[], ", "the start included"),
         ("x = x + a * d", "x += a * d", "overwrote"),
+        ("-g / D", "-g / np.sqrt(D)", "not along -g / D"),
+        ("g + a * Qd", "g - a * Qd", "Step 1"),
     ],
 )
 def test_mistakes_in_scaled_descent(old, new, says):

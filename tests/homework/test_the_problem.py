@@ -50,10 +50,8 @@ def with_a_heap(f, a, b, L, tol):
 
 
 def test_hw_the_problem_sawtooth():
-    accepts(sawtooth_search)
     accepts(variant(sawtooth_search, "np.array([f(a), f(b)])", "f(np.array([a, b]))"))
-    with_a_heap.__name__ = "sawtooth_search"
-    accepts(with_a_heap)
+    accepts(sawtooth_search, with_a_heap)
 
 
 @pytest.mark.parametrize(
@@ -66,6 +64,10 @@ def test_hw_the_problem_sawtooth():
         ("<= tol", "<= 3 * tol", "still above tol"),
         ("<= tol", "<= 0", "goes on"),
         ("np.array([f(a), f(b)])", "f(np.linspace(a, b, 999))", "two ends"),
+        ("x[np.argmin(y)]", "x[1 + np.argmin(y[1:])]", "not the best"),
+        ("x[np.argmin(y)]", "x[np.argmin(y[:-1])]", "not the best"),
+        ("x[np.argmin(y)]", "new", "best"),
+        ("y.min() - heights[i]", "min(y[i : i + 2]) - heights[i] + tol / 2", "goes on"),
     ],
 )
 def test_mistakes_in_sawtooth_search(old, new, says):

@@ -4,6 +4,8 @@ from scipy.linalg import eigh, orth
 from scipy.optimize import brentq
 
 from optlib import problems, unconstrained
+from optlib.algorithms.basics import Smooth, run
+from optlib.algorithms.trust_regions import trust_region_method
 from tests.homework.marking import accepts, rejects, variant
 
 
@@ -26,7 +28,6 @@ def subspace_step(H, g, radius):
 
 
 def test_hw_trust_regions_plane():
-    accepts(subspace_step)
 
     def by_a_root(H, g, radius):
         Z = orth(np.column_stack([g, np.linalg.solve(H, g)]))
@@ -40,8 +41,7 @@ def test_hw_trust_regions_plane():
 
         return list(p(0 if excess(0) <= 0 else brentq(excess, 0, 1e6)))
 
-    by_a_root.__name__ = "subspace_step"
-    accepts(by_a_root)
+    accepts(subspace_step, by_a_root)
     accepts(variant(subspace_step, "radius)\n", "radius * (1 + 1e-6))\n"))
 
 
@@ -58,6 +58,9 @@ def test_hw_trust_regions_plane():
             "V @ np.linalg.inv(np.linalg.cholesky(V.T @ V)).T",
             "g is an eigenvector",
         ),
+        ("Z.T @ g, radius)", "Z.T @ g, 0.999 * radius)", "times as long"),
+        ("Z.T @ H @ Z", "np.diag(np.diag(Z.T @ H @ Z))", "edge"),
+        ("Z.T @ H @ Z", "1.01 * Z.T @ H @ Z", "lower at another point"),
     ],
 )
 def test_mistakes_in_subspace_step(old, new, says):
@@ -69,20 +72,15 @@ def test_hw_trust_regions_wrong():
     For c = 0.4 it is rejected, so the radius sets every step, and the run crawls."""
     valley = problems.rosenbrock()
     for c in (4, 2, 0.6, 0.4):
-        run = unconstrained.trust_region(
-            valley.fun,
-            [-1.2, 1],
-            jac=valley.jac,
-            hess=lambda x, c=c: c * valley.hess(x),
-            radius=1,
-            maxiter=1000,
-        )
-        errors = np.linalg.norm(run.history.x - 1, axis=1)
-        lengths = np.linalg.norm(np.diff(run.history.x, axis=0), axis=1)
-        room = (run.history["radius"][:-1] / lengths[1:])[-20:]
-        assert run.success and errors[-1] < 1e-5
+        f = Smooth(valley.fun, valley.jac, lambda x, c=c: c * valley.hess(x))
+        path = run(trust_region_method(f, np.array([-1.2, 1])), f.gradient)
+        X = np.array([point.x for point in path])
+        errors = np.linalg.norm(X - 1, axis=1)
+        lengths = np.linalg.norm(np.diff(X, axis=0), axis=1)
+        room = ([point.notes["radius"] for point in path[1:-1]] / lengths[1:])[-20:]
+        assert path[-1].optimality <= 1e-6 and errors[-1] < 1e-5
         if c > 0.5:
             assert np.isclose(errors[-1] / errors[-2], abs(1 - 1 / c), rtol=0.01)
             assert room[-1] > 100
         else:
-            assert np.isclose(np.median(room), 1, rtol=0.01) and run.nit > 200
+            assert np.isclose(np.median(room), 1, rtol=0.01) and len(path) > 200

@@ -128,7 +128,7 @@ def test_a_solution_shows_nothing_until_it_is_opened(lab):
     notebook = lab.locator(".jp-Notebook")
     prose, code, output = "The cosine maps", "promised, expected =", "promised 107"
     assert not any(part in notebook.inner_text() for part in (prose, code, output))
-    assert notebook.inner_text().count("# Your attempt.") == 4
+    assert notebook.inner_text().count("# Your attempt.") == 5
     notebook.get_by_text("Solution to").first.click()
     notebook.get_by_text("Output of the solution").first.click()
     for part in (prose, output):
