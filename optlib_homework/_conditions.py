@@ -26,6 +26,8 @@ def box_minimizers(answer: Answer, rng: Generator, case: int) -> None:
     lower, upper, planted = middle - half, middle + half, middle + place * half
     # At the planted point, f is level in the free variables and rises off each bound.
     b = Q @ planted + place * (abs(place) == 1) * rng.uniform(0.5, 2, n)
+    if case // 7 == 1:  # A gentle slope or curvature counts as much as a steep one.
+        Q, b = Q / 100, b / 100
     value = answer(Q, b, lower, upper, rows=2 * 3**n)
     require(not isinstance(value, list | tuple) or value, NONE)
     require(not isinstance(value, np.ndarray) or value.size, NONE)

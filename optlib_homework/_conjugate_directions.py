@@ -20,8 +20,11 @@ def preconditioned_cg(answer: Answer, rng: Generator, case: int) -> None:
     n, steps = int(rng.integers(8, 13)), int(rng.integers(3, 6))
     # In the variables y = root x the matrix is A, and M is root squared.
     A, root = positive_definite(rng, n, 30), positive_definite(rng, n, 5)
+    A *= (1, 0.01)[case % 2]  # Then the step lengths exceed 1.
     Q, M = root @ A @ root, root @ root
     b, x0 = rng.normal(size=(2, n))
+    if case % 3 == 2:  # A gradient near the flattest axis grows, so β exceeds 1.
+        b = Q @ x0 - root @ np.linalg.eigh(A)[1] @ np.r_[1, np.full(n - 1, 0.1)]
     times_Q = limited(
         lambda v: Q @ v,
         steps + 1,

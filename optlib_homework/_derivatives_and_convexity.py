@@ -19,6 +19,7 @@ from optlib_homework._problem import (
 def richardson_gradient(answer: Answer, rng: Generator, case: int) -> None:
     n, h = int(rng.integers(2, 6)), rng.uniform(0.2, 0.4)
     W, x = rng.uniform(0.5, 1.5, (3, n)), rng.uniform(-0.5, 0.5, n)
+    W[:, 0] *= -1  # The gradient has both signs.
 
     def f(x: Array) -> float:
         shape = np.shape(x)

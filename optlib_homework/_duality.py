@@ -12,10 +12,12 @@ def knapsack_dual(answer: Answer, rng: Generator, case: int) -> None:
     # Sixteenths make v / w exact, and so the tie between an item and its own price.
     prices = np.sort(rng.choice(np.arange(16, 64), n, replace=False))[::-1] / 16
     w = rng.integers(64, 128, n) / 16
-    most, total = w[: rng.integers(5, n - 1)].sum(), w.sum()
+    k = rng.integers(5, n - 1)
+    w[k] = 0.25  # An order by weight or by value would put this item elsewhere.
+    most, total = w[:k].sum(), w.sum()
     # Room for the best items and part of the next; for all, with some to spare; for
     # none; for the best ones exactly; for all exactly; and for all but one.
-    capacity = float([most + 2, 1.5 * total, 3, most, total, total - 2][case % 6])
+    capacity = float([most + 0.125, 1.5 * total, 3, most, total, total - 2][case % 6])
     order, roomy = rng.permutation(n), capacity > total
     v, w = (prices * w)[order], w[order]
     first, second, third = parts(answer(v, w, capacity), "μ", "q(μ)", "a packing")

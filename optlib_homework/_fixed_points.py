@@ -19,6 +19,7 @@ from optlib_homework._problem import (
 @problem
 def steffensen_iterates(answer: Answer, rng: Generator, case: int) -> None:
     fixed, steps = float(rng.integers(1, 9)) / 4, int(rng.integers(2, 4))
+    fixed *= (-1) ** (case // 4)
     slope, bend = rng.uniform(-2, -0.4), rng.uniform(0.2, 0.3)
 
     def T(x: float) -> float:

@@ -8,10 +8,10 @@ from optlib_homework._problem import Answer, array, close, limited, problem, req
 
 @problem
 def parabolic_backtracking(answer: Answer, rng: Generator, case: int) -> None:
-    phi0, slope0 = rng.normal(), -rng.uniform(0.5, 2)
+    phi0, slope0 = (-1) ** case * rng.uniform(2, 5), -rng.uniform(0.5, 2)
     power, c1 = rng.uniform(1.3, 3), rng.uniform(0.1, 0.45)
 
-    asked = []
+    asked: list[float] = []
 
     def value_at(a: float) -> float:
         return float(phi0 + slope0 * a + abs(a) ** power)
@@ -23,10 +23,11 @@ def parabolic_backtracking(answer: Answer, rng: Generator, case: int) -> None:
     # The longest step that passes. Every shorter one passes too.
     longest = ((c1 - 1) * slope0) ** (1 / (power - 1))
     # Where the first parabola is lowest, as a share of a: within the limits, above
-    # them, so far below that the second is too, and so far on that a itself passes.
-    shares = rng.uniform([0.15, 0.51, 0.01, 0.95], [0.4, 0.55, 0.05, 2])
+    # them, and so far below that the second is too. Or a just passes, or is short.
+    shares = rng.uniform([0.15, 0.51, 0.01], [0.4, 0.55, 0.05])
     shares[2] *= 0.1 ** (power - 1)
-    first = (-slope0 / (2 * shares[case % 4])) ** (1 / (power - 1))
+    failing = (-slope0 / (2 * shares)) ** (1 / (power - 1))
+    first = float([*failing, 0.97 * longest, min(longest / 2, 0.05)][case % 5])
     endless = "It takes values of φ without end. Does each trial get shorter?"
     value = answer(limited(phi, 100, endless), phi0, slope0, first, c1, rows=100)
     trials = array(value, (None,), "The list of trials")

@@ -19,9 +19,9 @@ ZERO = 1e-8
 # The c, A and b of a run in which each simpler rule would choose another pivot, and in
 # which a slack leaves and comes back. A change of one percent alters none of that.
 WINDING = (
-    [5, 4, 2],
-    [[1, -3, -1], [-4, -1, 1], [-2, -1, -4], [3, -4, -4]],
-    [-3, -3, -1, -5],
+    np.array([5, 4, 2]),
+    np.array([[1, -3, -1], [-4, -1, 1], [-2, -1, -4], [3, -4, -4]]),
+    np.array([-3, -3, -1, -5]),
 )
 
 
@@ -36,7 +36,7 @@ def dual_simplex(answer: Answer, rng: Generator, case: int) -> None:
 
 def _program(rng: Generator, case: int) -> tuple[Array, Array, Array]:
     if case % 5 == 0:
-        c, A, b = (data * rng.uniform(0.99, 1.01, np.shape(data)) for data in WINDING)
+        c, A, b = (data * rng.uniform(0.99, 1.01, data.shape) for data in WINDING)
         order = rng.permutation(c.size)
         return c[order], A[:, order], b
     m, n = int(rng.integers(4, 7)), int(rng.integers(4, 7))

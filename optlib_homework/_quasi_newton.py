@@ -30,7 +30,7 @@ def factored_bfgs(answer: Answer, rng: Generator, case: int) -> None:
             require(close(kept, K), "It changed K.")
         return
     if case % 5:  # Near a minimizer the steps are tiny, and count all the same.
-        p, q = 1e-8 * p, 1e-8 * q
+        p, q = 1e-9 * p, 1e-7 * q
     new = array(answer(K, p, q), (n, n), "The new factor")
     require(not close(new, K), "K is unchanged, although p @ q is positive.")
     require(

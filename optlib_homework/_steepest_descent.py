@@ -20,6 +20,7 @@ def scaled_descent(answer: Answer, rng: Generator, case: int) -> None:
     units = rng.permutation(np.geomspace(1, 10, n))
     Q = positive_definite(rng, n, 30) * np.outer(units, units)
     b, x0, D = rng.normal(size=n), rng.normal(size=n), np.diag(Q).copy()
+    D *= (1, 100)[case % 2]  # Then the step lengths exceed 1.
     times_Q = limited(
         lambda v: Q @ v,
         steps + 1,

@@ -24,6 +24,7 @@ def sawtooth_search(answer: Answer, rng: Generator, case: int) -> None:
     # tol is so wide that the two ends are enough.
     tilt = waves.sum() * (0, 1, -1, 0)[case % 4]
     L = 1.1 * waves.sum() + abs(tilt)
+    level = 50 * (-1) ** (case // 4)  # f is positive throughout, or negative.
     tol = 100.0 if case % 4 == 3 else rng.uniform(0.1, 0.3)
     seen: dict[float, float] = {}
     floors: list[float] = []  # The lowest height of each sawtooth so far.
@@ -48,7 +49,7 @@ def sawtooth_search(answer: Answer, rng: Generator, case: int) -> None:
             if min(seen.values()) - floors[-1] < tol:
                 late.append(x)
             require(len(late) <= 1, "It goes on after the gap has fallen below tol.")
-        seen[x] = float(tilt * x - np.cos(waves * (x - center)).sum())
+        seen[x] = float(level + tilt * x - np.cos(waves * (x - center)).sum())
         if len(seen) > 1:
             points, values = np.array(sorted(seen.items())).T
             floors.append(min(values[1:] + values[:-1] - L * np.diff(points)) / 2)

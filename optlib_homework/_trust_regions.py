@@ -49,7 +49,7 @@ def _best_in_span(answer: Answer, H: np.ndarray, g: np.ndarray, ratio: float) ->
     )
     # At the best point of the edge, the model's slope in the plane points along −p.
     slope = Z @ ((g + H @ p) @ Z)
-    size = np.linalg.norm(Z.T @ H @ Z, 2) * radius + np.linalg.norm(g)
+    size = float(np.linalg.norm(Z.T @ H @ Z, 2) * radius + np.linalg.norm(g))
     require(
         close(slope, -np.linalg.norm(slope) * p / radius, 1e-5, scale=size),
         "The step ends on the edge, but the model is lower at another point of the "

@@ -68,6 +68,11 @@ def test_hw_conjugate_directions_preconditioned():
         ("g + a * Qd", "times_Q(x) - b", "products with Q"),
         ("* d - z", "* d - g", "Check β"),
         ("d = (g @ z) / (g_old @ z_old)", "d = (z @ z) / (z_old @ z_old)", "Check β"),
+        (
+            "a = (g @ z) / (d @ Qd)",
+            "a = min(1, (g @ z) / (d @ Qd))",
+            "does not minimize",
+        ),
     ],
 )
 def test_mistakes_in_preconditioned_cg(old, new, says):

@@ -57,6 +57,7 @@ def test_hw_derivatives_and_convexity_richardson():
         ("(4 * short - long) / 3", "long", "with step h."),
         ("(4 * short - long) / 3", "(short + long) / 2", "not the combination"),
         ("(4 * short - long) / 3", "(16 * short - long) / 15", "not the combination"),
+        ("np.array(rises)", "np.abs(rises)", "gradient"),
     ],
 )
 def test_mistakes_in_richardson_gradient(old, new, says):

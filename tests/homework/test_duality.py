@@ -70,6 +70,8 @@ def test_hw_duality_knapsack():
             "x, mu = np.zeros(len(v)), 0.0 if w.sum() < capacity else 9",
             "too high",
         ),
+        ("np.argsort(-v / w)", "np.argsort(-v)", "the price is too"),
+        ("np.argsort(-v / w)", "np.argsort(w)", "the price is too"),
     ],
 )
 def test_mistakes_in_knapsack_dual(old, new, says):

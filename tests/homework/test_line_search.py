@@ -75,6 +75,9 @@ def test_hw_line_search_parabolas():
             "min(max(lowest, trials[0] / 10), a / 2)",
             "not the lowest point",
         ),
+        ("+ c1 * a * slope0", "+ c1 * slope0", "fails on case"),
+        ("> phi0 + c1", "> c1", "fails on case"),
+        ("+ c1 * a * slope0", "+ a * slope0 / 2", "It goes on"),
     ],
 )
 def test_mistakes_in_parabolic_backtracking(old, new, says):

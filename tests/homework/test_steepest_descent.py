@@ -59,6 +59,7 @@ def test_hw_steepest_descent_scaled():
         ("x = x + a * d", "x += a * d", "overwrote"),
         ("-g / D", "-g / np.sqrt(D)", "not along -g / D"),
         ("g + a * Qd", "g - a * Qd", "Step 1"),
+        ("-(g @ d) / (d @ Qd)", "min(1, -(g @ d) / (d @ Qd))", "still slopes"),
     ],
 )
 def test_mistakes_in_scaled_descent(old, new, says):

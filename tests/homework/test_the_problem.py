@@ -68,6 +68,7 @@ def test_hw_the_problem_sawtooth():
         ("x[np.argmin(y)]", "x[np.argmin(y[:-1])]", "not the best"),
         ("x[np.argmin(y)]", "new", "best"),
         ("y.min() - heights[i]", "min(y[i : i + 2]) - heights[i] + tol / 2", "goes on"),
+        ("y.min() - heights[i]", "min(0, *y) - heights[i]", "still above tol"),
     ],
 )
 def test_mistakes_in_sawtooth_search(old, new, says):
