@@ -13,6 +13,9 @@ from optlib_homework._problem import (
     two_runs,
 )
 
+# The problem's 1e-5, and room for a solver that measures its gradient by differences.
+TOL = 2e-5
+
 
 @problem
 def exponential_multipliers(answer: Answer, rng: Generator, case: int) -> None:
@@ -29,11 +32,11 @@ def exponential_multipliers(answer: Answer, rng: Generator, case: int) -> None:
         force = old * np.exp(np.minimum(c * g, 50))
         left = abs(slope + A.T @ force).max()
         require(
-            left <= 1e-5 or abs(slope + c * A.T @ force).max() > 1e-5,
+            left <= TOL or abs(slope + c * A.T @ force).max() > TOL,
             f"Point {k} minimizes a function in which the sum is not divided by c.",
         )
         require(
-            left <= 1e-5,
+            left <= TOL,
             f"Point {k} does not minimize the inner function, with the latest "
             "multipliers, until no entry of the gradient exceeds 1e-5 in size.",
         )

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize
 
 from optlib_homework._problem import positive_definite
-from tests.homework.marking import accepts, rejects
+from tests.homework.marking import accepts, rejects, variant
 
 
 def test_hw_penalties_violation():
@@ -52,6 +52,8 @@ def test_hw_penalties_exponential():
             yield x, np.exp(logs)
 
     accepts(exponential_multipliers, another)
+    old, new = "inner, x, jac=True", "lambda x: inner(x)[0], x"
+    accepts(variant(exponential_multipliers, old, new))
     X, M = exponential_multipliers(
         np.eye(2), np.array([3, 0]), np.eye(2), np.ones(2), 2, 20
     )
