@@ -20,7 +20,8 @@ from optlib_homework._problem import (
 
 @problem
 def supporting_hyperplanes(answer: Answer, rng: Generator, case: int) -> None:
-    n, steps = int(rng.integers(3, 5)), int(rng.integers(3, 5))
+    # In a long run the LP's answer rests on several cuts at once.
+    n, steps = 3 + case % 2, 8 if case % 10 == 0 else 3
     c, radius = rng.normal(size=n), rng.uniform(2, 3)
     c[:2] = abs(c[:2]) * [1, -1]  # The first LP meets a lower and an upper bound.
     # Two ellipsoids that hold the origin, and lie well inside the box.

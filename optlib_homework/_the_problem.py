@@ -25,7 +25,7 @@ def sawtooth_search(answer: Answer, rng: Generator, case: int) -> None:
     tilt = waves.sum() * (0, 1, -1, 0)[case % 4]
     L = 1.1 * waves.sum() + abs(tilt)
     level = 50 * (-1) ** (case // 4)  # f is positive throughout, or negative.
-    tol = 100.0 if case % 4 == 3 else rng.uniform(0.1, 0.3)
+    tol = 100.0 if case % 4 == 3 else rng.uniform(0.03, 0.06)
     seen: dict[float, float] = {}
     floors: list[float] = []  # The lowest height of each sawtooth so far.
     late: list[float] = []
