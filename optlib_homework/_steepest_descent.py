@@ -15,18 +15,19 @@ from optlib_homework._problem import (
 
 
 @problem
-def scaled_descent(answer: Answer, rng: Generator) -> None:
+def scaled_descent(answer: Answer, rng: Generator, case: int) -> None:
     n, steps = int(rng.integers(3, 7)), int(rng.integers(3, 7))
     units = rng.permutation(np.geomspace(1, 10, n))
     Q = positive_definite(rng, n, 30) * np.outer(units, units)
     b, x0, D = rng.normal(size=n), rng.normal(size=n), np.diag(Q).copy()
+    D *= (1, 100)[case % 2]  # Then the step lengths exceed 1.
     times_Q = limited(
         lambda v: Q @ v,
         steps + 1,
         f"It needs more than {steps + 1} products with Q for {steps} steps. The "
         "product Q d that gives the step length also gives the next gradient.",
     )
-    value = answer(times_Q, b, D, x0, steps)
+    value = answer(times_Q, b, D, x0, steps, rows=steps + 1)
     X = iterates(value, x0, steps)
     for k, (x, p) in enumerate(zip(X, np.diff(X, axis=0), strict=False)):
         g = Q @ x - b
