@@ -5,12 +5,12 @@ import { contents } from "./python.mjs";
 const KEYS = "Ctrl+Enter runs. Esc and then Tab leaves the editor.";
 
 // The selection in the plain code, as two counts of characters.
-function selected(pre) {
+function selected(plain) {
   const { anchorNode, anchorOffset, focusNode, focusOffset } = getSelection();
   return [[anchorNode, anchorOffset], [focusNode, focusOffset]].map(([node, offset]) => {
-    if (!pre.contains(node)) return 0;
+    if (!plain.contains(node)) return 0;
     const range = new Range();
-    range.setStart(pre, 0);
+    range.setStart(plain, 0);
     range.setEnd(node, offset);
     return range.toString().length;
   });
@@ -18,9 +18,9 @@ function selected(pre) {
 
 // `key` names the edit in localStorage, where it is the plain text of the code.
 export function start(root, key, book) {
-  const panel = new Panel(root), box = root.querySelector(".try-it-code"), pre = box.querySelector("pre");
+  const panel = new Panel(root), box = root.querySelector(".try-it-code"), plain = box.querySelector("code");
   // Until the editor has loaded, and if it never does, the plain code stands in for it.
-  let code = { read: () => pre.textContent, write: (text) => (pre.textContent = text), blame() {} };
+  let code = { read: () => plain.textContent, write: (text) => (plain.textContent = text), blame() {} };
   let opened, touched;
 
   function keep() {
@@ -34,14 +34,14 @@ export function start(root, key, book) {
 
   async function open() {
     const { editor } = await import(`${(await contents()).folder}editor.mjs`);
-    const focused = document.activeElement === pre, selection = selected(pre);
+    const focused = document.activeElement === plain, selection = selected(plain);
     code = editor(box, code.read(), { label: `Python code. ${KEYS}`, changed: keep });
     if (focused) code.focus(selection, box.clicked);
-    pre.remove();
+    plain.parentNode.remove();
   }
 
   const edit = () => (opened ??= open().catch(() => (opened = undefined)));
-  pre.addEventListener("input", keep);
+  plain.addEventListener("input", keep);
   try {
     if (key in localStorage) {
       code.write(localStorage.getItem(key));

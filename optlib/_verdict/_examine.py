@@ -140,6 +140,7 @@ class Verdict:
     lower: Vector | None = None  # The point that refutes x.
     lower_value: float = -math.inf
     kinked: bool = False  # Whether f was seen to rise like the distance from x.
+    doubted: bool = False  # Whether values of f contradict the user's Hessian.
 
     def could_improve(self, tol: Tolerances) -> bool:
         """Whether x is short of the aim, by a gain that values of f would show."""
@@ -164,6 +165,8 @@ class Verdict:
         shape, many = f"f is almost flat along {flat}", ", so x may be one of many"
         if self.kinked:
             shape, many = "f has a kink at x", ""
+        elif self.doubted:
+            shape, many = f"Along {flat}, f is no parabola or hess is wrong", ""
         text, distance = self.finding.value, max(self.distance, EPS)
         return text.format(distance=distance, flat=flat, shape=shape, many=many)
 
@@ -208,11 +211,13 @@ def _by_derivatives(model: Model, tol: Tolerances, final: bool) -> Verdict:
         return Verdict(Finding.IRREGULAR, model, distance, max(excess, 2.0))
     if excess > 1:
         return Verdict(Finding.NOT_STATIONARY, model, distance, excess)
+    flat = model.flat.size
     smooth = confirm(model)
+    doubted = model.f.has_hessian and model.flat.size > flat
     finding = Finding.STRICT if isinstance(model, DenseModel) else Finding.SAMPLED
     if model.flat.size or not smooth:
         finding = Finding.NOT_STRICT if smooth else Finding.NOT_SMOOTH
-    return Verdict(finding, model, distance, excess)
+    return Verdict(finding, model, distance, excess, doubted=doubted)
 
 
 def _by_values(verdict: Verdict) -> Verdict:

@@ -72,13 +72,17 @@ def write(page, code):
     page.keyboard.insert_text(code)
 
 
+def button(page, name):
+    return page.locator(".try-it").get_by_role("button", name=name, exact=True)
+
+
 def press(page, name):
     """Click a button, and wait for whatever it starts to end."""
     status = page.locator(".try-it [role=status]")
     status.evaluate("status => status.textContent = ''")
-    page.get_by_role("button", name=name, exact=True).click()
+    button(page, name).click()
     expect(status).not_to_be_empty()
-    expect(page.get_by_role("button", name="Run", exact=True)).to_be_enabled()
+    expect(button(page, "Run")).to_be_enabled()
     return status.text_content()
 
 

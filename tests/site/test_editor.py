@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
-from tests.experiments.running import EXPERIMENTS, press, write
+from tests.experiments.running import EXPERIMENTS, button, press, write
 from tests.site.test_pages import AXE, FAULTS
 from tools.browser import PATIENCE, open_page, settle
 from tools.try_it.listings import cell_of
@@ -22,9 +22,15 @@ TEXT = """() => [...document.querySelectorAll(".cm-line")]
   .map((line) => line.textContent).join("\\n")"""
 
 
+def without_formulas(page):
+    """Typesetting a chapter takes as long as starting Python, and has its own tests."""
+    page.route("**/mathjax/**", lambda route: route.fulfill(body=""))
+
+
 def new_reader(browser, **options):
     page = browser.new_page(**{"viewport": {"width": 1300, "height": 1400}} | options)
     page.set_default_timeout(PATIENCE)
+    without_formulas(page)
     seen = SimpleNamespace(page=page, errors=[], requests=[])
     page.on("pageerror", lambda error: seen.errors.append(str(error)))
     page.context.on("request", lambda request: seen.requests.append(request.url))
@@ -47,10 +53,6 @@ def page(browser, site, python_in_page):
     yield reader.page
     reader.page.close()
     assert reader.errors == []
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def status(page):

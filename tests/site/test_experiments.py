@@ -13,7 +13,7 @@ from tests.experiments.running import (
     in_page,
     press,
 )
-from tools.browser import PATIENCE
+from tests.site.test_editor import new_reader
 from tools.notebooks import ROOT
 from tools.try_it.listings import cell_of
 
@@ -27,10 +27,10 @@ def address(name):
 @pytest.fixture(scope="module")
 def tab(browser, python_in_page):
     """One for all the pages, as a reader has, so that Python is fetched once."""
-    page = browser.new_page()
-    page.set_default_timeout(PATIENCE)
-    yield page
-    page.close()
+    reader = new_reader(browser)
+    yield reader.page
+    reader.page.close()
+    assert reader.errors == []
 
 
 def test_it_is_drawn_and_folded_and_weighs_under_20_kb(built, name):

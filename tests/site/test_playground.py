@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.experiments.running import press
-from tests.site.test_editor import button, new_reader
+from tests.experiments.running import button, press
+from tests.site.test_editor import new_reader
 from tools.browser import settle
 
 pytestmark = pytest.mark.slow

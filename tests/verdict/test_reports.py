@@ -166,3 +166,12 @@ def test_a_search_for_a_root_doubts_only_a_jacobian_that_was_given():
         result = roots.newton(lambda x: abs(x - 1) + 1, [0.3], jac=jac, damped=True)
         assert not result.success
         assert ("check_derivatives" in result.message) == (jac is not None), result
+
+
+@pytest.mark.parametrize("factor", [0.4, 1, 4])
+def test_a_wrong_hessian_is_named_and_does_not_make_f_flat(factor):
+    p = problems.rosenbrock()
+    given = {"jac": p.jac, "hess": lambda x: factor * p.hess(x)}
+    result = minimize(p.fun, [-1.2, 1], method="trust-exact", **given)
+    assert np.allclose(result.x, 1, atol=1e-4) and "flat" not in result.message
+    assert ("hess is wrong" in result.message) == (factor != 1)

@@ -60,7 +60,9 @@ def _highlighted(code: str) -> str:
         name = next((name for group, name in CLASSES.items() if kind in group), "")
         text = escape(text, quote=False) + "<wbr>" * (text == "(")  # For a phone.
         parts.append(f'<span class="{name}">{text}</span>' if name else text)
-    return f'<div class="highlight try-it-code"><pre>{"".join(parts)}</pre></div>'
+    # The theme takes a <pre> out of the Tab key's order, so <code> is what is edited.
+    text = f"<pre><code>{''.join(parts)}</code></pre>"
+    return f'<div class="highlight try-it-code">{text}</div>'
 
 
 class Playground(SphinxDirective):
