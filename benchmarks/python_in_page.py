@@ -68,6 +68,7 @@ def tables() -> list[Table]:
                 first[number] = page.evaluate(RUN)
                 later[number] = _later(page)
     start, rows = median(bare), []
+    slow = [str(number) for number in later if later[number] > 0.05 * start]
     for name, seconds, target in [("First", first, 1.25), ("Later", later, 0.05)]:
         slowest = max(seconds, key=seconds.__getitem__)
         for which, took in [
@@ -85,6 +86,7 @@ def tables() -> list[Table]:
             f"Over the {len(numbered)} chapters that have one, in Chromium, served "
             "from the same machine. A first run begins with an empty cache. A bare "
             "start loads Pyodide and imports NumPy, in a worker of the same page, and "
-            f"its median is {start:.3g} s. A later run is the median of {LATER}.",
+            f"its median is {start:.3g} s. A later run is the median of {LATER}. "
+            f"The chapters whose later runs miss are: {', '.join(slow) or 'none'}.",
         )
     ]

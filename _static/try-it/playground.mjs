@@ -22,13 +22,14 @@ export function start(form) {
 
   const share = () => history.replaceState(null, "", `?${new URLSearchParams(read())}`.replaceAll("%2C", ","));
 
-  async function run() {
+  async function run(asked) {
     unread = false;
     share();
     if ((again = Boolean(panel.job))) return;
     const moving = matchMedia("(prefers-reduced-motion: reduce)").matches ? "no" : "yes";
     const answer = await panel.run("playground", () => ((again = false), { ...read(), moving }));
-    if (answer && again) run();
+    if (answer && again) return run();
+    if (asked && answer?.html) form.querySelector("img").scrollIntoView({ block: "nearest" });
   }
 
   form.addEventListener("input", share);
@@ -36,13 +37,13 @@ export function start(form) {
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !texts.includes(event.target)) return;
     event.preventDefault();
-    run();
+    run(true);
   });
   form.addEventListener("click", ({ target, offsetX, offsetY }) => {
     const { f, start, window } = form.elements;
     if (target.dataset.example) {
       [f.value, start.value, window.value] = target.dataset.example.split("|");
-      run();
+      run(true);
     } else if (target === form.querySelector("img") && !unread) {
       const [left, top, right, bottom] = target.dataset.edges.split(" ").map(Number);
       const digits = Math.min(Math.max(Math.ceil(2.5 - Math.log10(right - left)), 0), 20);

@@ -39,17 +39,26 @@ function fail(reason) {
 
 async function start(files) {
   self.fetch = await keeping(files);
-  const bytes = (address) => fetch(address, { cache: "no-cache" }).then((r) => r.arrayBuffer());
+  const bytes = async (address, cache) => new Uint8Array(await (await fetch(address, { cache })).arrayBuffer());
   const wheel = Object.keys(files.sizes).find((name) => name.endsWith(".whl"));
   const quiet = () => {};
   const { loadPyodide } = await import(`${files.folder}pyodide.mjs`);
-  const [pyodide, library] = await Promise.all([
-    loadPyodide({ indexURL: files.folder, packages: [files.folder + wheel], stdout: quiet, stderr: quiet }),
-    bytes(files.library),
+  const [pyodide, numpy, library] = await Promise.all([
+    loadPyodide({ indexURL: files.folder, stdout: quiet, stderr: quiet }),
+    bytes(files.folder + wheel),
+    bytes(files.library, "no-cache"),
   ]);
+  pyodide.FS.writeFile("numpy.whl", numpy);
   pyodide.unpackArchive(library, "zip");
   answer = pyodide.runPython(`
-import importlib, json
+import importlib, json, os, site, zipfile
+
+# loadPackage would also unpack NumPy's tests and stubs, which are most of its files.
+with zipfile.ZipFile("numpy.whl") as wheel:
+    names = [n for n in wheel.namelist() if n.endswith((".py", ".so")) and "/tests/" not in n]
+    wheel.extractall(site.getsitepackages()[0], names)
+os.remove("numpy.whl")
+importlib.invalidate_caches()
 import page.experiment
 
 def answer(name, send, options):

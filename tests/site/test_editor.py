@@ -75,12 +75,13 @@ def test_python_loads_at_the_first_touch_from_this_site_and_only_once(newcomer, 
     settle(page)
     assert not [url for url in newcomer.requests if "/python/" in url or ".mjs" in url]
 
-    page.route("**/contents.json", lambda route: held.append(route))
+    page.route("**/contents.json", lambda route: held.append(route), times=1)
     page.locator(".try-it-code").get_by_text("# 3.").click()
     expect(page.get_by_role("progressbar")).to_be_visible()
     page.keyboard.press("End")
     page.keyboard.type(" Typed early")
-    page.unroute("**/contents.json")  # That lets the request go on.
+    settle(page)
+    held.pop().continue_()
     page.locator(".cm-content").wait_for()
     page.keyboard.type(", and late.")
     assert page.evaluate(TEXT) == BOOK.replace(
@@ -254,3 +255,12 @@ def test_a_page_that_is_opened_as_a_file_says_so(newcomer, built):
     newcomer.page.goto((built / PAGE).as_uri())
     expect(status(newcomer.page)).to_contain_text("opened as a file")
     expect(button(newcomer.page, "Run")).to_be_disabled()
+
+
+def test_every_part_of_numpy_that_a_reader_may_want_is_there(page):
+    code = "import numpy as np\nprint(np.fft.fft([1, 1]).real, np.median([1, 2, 6]))\n"
+    code += "print(np.polynomial.Polynomial([-6, 2]).roots(), np.linalg.det([[2.0]]))\n"
+    code += "np.testing.assert_array_less(np.random.default_rng(0).random(), 1)"
+    run(page, code)
+    expect(page.locator(".try-it-printed")).to_have_text("[2. 0.] 2.0\n[3.] 2.0\n")
+    expect(page.get_by_role("alert")).to_be_hidden()

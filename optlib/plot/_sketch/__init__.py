@@ -1,7 +1,8 @@
 """Runs as two SVG pictures and a table. See `optlib.plot.iterates`.
 
 The pages' Python has no Matplotlib, and this package runs there. So it imports only
-NumPy, `optlib.algorithms` and `optlib.plot._colors`.
+NumPy, `optlib.algorithms` and `optlib.plot._colors`. It avoids `np.unique` and
+`np.quantile`, whose first call there spends 0.2 s on importing `numpy.ma`.
 """
 
 from html import escape

@@ -32,7 +32,10 @@ def on_grid(fun: Function, grid: Matrix) -> Matrix:
 
 def spread_levels(values: Vector, count: int) -> Vector:
     """Heights that show a narrow valley as well as its walls."""
-    return np.unique(np.quantile(values, np.linspace(0, 1, count + 2)[1:-1] ** 2))
+    ranks = (len(values) - 1) * np.linspace(0, 1, count + 2)[1:-1] ** 2
+    return np.array(
+        sorted({*np.interp(ranks, np.arange(len(values)), np.sort(values))})
+    )
 
 
 def level_curves(Z: Matrix, level: float) -> Iterator[Matrix]:
@@ -40,14 +43,11 @@ def level_curves(Z: Matrix, level: float) -> Iterator[Matrix]:
 
     A square with a corner that is not finite is left out.
     """
-
-    def corners(A: Matrix) -> Matrix:
-        return np.stack([A[:-1, :-1], A[:-1, 1:], A[1:, 1:], A[1:, :-1]], axis=-1)
-
-    above, width = corners(level < Z), Z.shape[1]
-    crossed = above.any(axis=-1) & ~above.all(axis=-1)
-    crossed &= corners(np.isfinite(Z)).all(axis=-1)
-    a = corners(np.arange(Z.size).reshape(Z.shape))[crossed]
+    width = Z.shape[1]
+    high = np.where(np.isfinite(Z), level < Z, 5).astype(np.int8)
+    count = high[:-1, :-1] + high[:-1, 1:] + high[1:, 1:] + high[1:, :-1]
+    rows, columns = np.nonzero((count > 0) & (count < 4))
+    a = (rows * width + columns)[:, None] + [0, 1, width + 1, width]  # The corners.
     b = np.roll(a, -1, axis=1)
     cut = (Z.flat[a] > level) != (Z.flat[b] > level)
     # A side is named by its two ends. A square has two or four sides that are cut.

@@ -166,7 +166,8 @@ def _draw(
             axes.legend.append((run.label or "your code", pen))
         # In a race all runs keep one clock, which speeds up.
         clock = np.log1p(run.k) / np.log1p(longest) if race else np.zeros(len(X))
-        for second in np.unique(seconds := np.round(RACE_SECONDS * clock, 1)):
+        seconds = np.round(RACE_SECONDS * clock, 1)
+        for second in sorted({*seconds.tolist()}):
             now = np.flatnonzero(seconds == second)
             wait = f"style='animation:wait {second:g}s step-end'" * race
             axes.line(X[max(now[0] - 1, 0) : now[-1] + 1], f"{pen} {wait}".strip())
