@@ -129,9 +129,10 @@ def test_stop_ends_an_endless_flood_and_the_page_runs_again(page):
     expect(printed).to_contain_text("The rest of the output is cut")
     assert len(printed.text_content()) < 21_000
     expect(button(page, "Run")).to_be_disabled()
-    assert press(page, "Stop") == "Stopped."
+    with page.workers[-1].expect_event("close", timeout=PATIENCE):
+        assert press(page, "Stop") == "Stopped."
     expect(button(page, "Stop")).to_be_disabled()
-    assert run(page, BOOK) == "8 steps." and len(page.workers) == 1
+    assert run(page, BOOK) == "8 steps."
     expect(printed).to_be_hidden()
 
 

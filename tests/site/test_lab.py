@@ -17,6 +17,7 @@ from optlib.plot._cells import CHANGED
 from optlib.plot._display import STILL
 from tools.browser import PATIENCE
 from tools.notebooks import ROOT, read
+from tools.try_it.listings import cell_of
 
 pytestmark = pytest.mark.slow
 
@@ -169,6 +170,18 @@ def test_a_listing_can_be_copied_changed_and_run(lab):
     lab.keyboard.press("Control+Enter")
     output = lab.locator(".jp-Cell.jp-mod-active .jp-OutputArea-output")
     expect(output).to_contain_text("averaged: 4.4721359")
+
+
+def test_the_experiment_is_a_plain_cell_that_can_be_edited(lab):
+    cell = lab.locator(".jp-CodeCell").filter(has_text="plot.iterates(")
+    expect(cell.locator("tbody tr").last).to_contain_text("20")
+    code = cell_of(ROOT / CHAPTER)
+    cell.locator(".cm-content").fill(code.replace("= T(x)  ", "= (x + T(x)) / 2"))
+    lab.keyboard.press("Control+Enter")
+    expect(cell.locator("tbody tr").last).to_contain_text("4.4721")
+    drawn = "images => Promise.all(images.map((image) => image.decode()))"
+    assert len(cell.locator(".optlib-iterates img").evaluate_all(drawn)) == 2
+    cell.locator(".cm-content").fill(code)
 
 
 def test_an_edit_gives_a_quiet_line_and_the_run_goes_on(lab):
