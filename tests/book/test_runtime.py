@@ -9,6 +9,7 @@ import sys
 import zipfile
 
 import pytest
+from bs4 import BeautifulSoup
 
 from tests.book.test_build import NOTEBOOK, PAGE, build
 from tools.try_it import runtime
@@ -54,7 +55,9 @@ def test_without_npm_or_a_network_the_book_builds_and_says_so(
     (project / PAGE).write_text(NOTEBOOK % EXPERIMENT + ANSWER)
     outcome = build(project)
     assert outcome.returncode == 0 and says in outcome.stdout, outcome.stdout
-    page = (project / "_build/html/book/page.html").read_text(encoding="utf-8")
-    assert "plot.iterates([" in page and "data:image/svg+xml" in page
+    html = (project / "_build/html/book/page.html").read_bytes()
+    page = BeautifulSoup(html, "html.parser")
+    assert page.select_one(".try-it-code").text == EXPERIMENT.partition("\n")[2]
+    assert len(page.select(".try-it img")) == 2
     assert not (project / "_build/html/_static/python").exists()
     assert not list((project / "_build" / "python").glob("*"))

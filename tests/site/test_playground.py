@@ -26,13 +26,24 @@ def page(browser, python_in_page):
     assert reader.errors == []
 
 
+def visit(page, address):
+    """Open the page, and wait for the script that it loads last."""
+    page.goto(address)
+    page.evaluate(
+        """async () => {
+          await import(new URL("../../_static/try-it/playground.mjs", location));
+          await new Promise(requestAnimationFrame);
+        }"""
+    )
+
+
 def rows(page):
     found = page.locator(".playground tbody tr").all_inner_texts()
     return [row.split("\t") for row in found]
 
 
 def test_type_pick_click_and_share(page, site):
-    page.goto(f"{site}/{PAGE}")
+    visit(page, f"{site}/{PAGE}")
     first = rows(page)
     assert [row[0] for row in first] == ["steepest descent", "BFGS", "pure Newton"]
     page.get_by_label("f(x, y)").fill("(x - 1)^2 + 3*y^2")
@@ -54,7 +65,7 @@ def test_type_pick_click_and_share(page, site):
     assert np.allclose(np.array(start, float), [1.5, 2], atol=0.03)
 
     mine = rows(page)
-    page.goto(page.url)
+    visit(page, page.url)
     press(page, "Run")
     assert rows(page) == mine
     press(page, "Reset")
@@ -68,7 +79,7 @@ def test_an_address_is_shown_and_runs_only_at_run(page, site):
         "Worker.prototype.postMessage = function (m) { jobs += !m.files;"
         "post.call(this, m) }"
     )
-    page.goto(f"{site}/{PAGE}{SHARED}")
+    visit(page, f"{site}/{PAGE}{SHARED}")
     expect(page.get_by_label("f(x, y)")).to_have_value("(x - 3)^2 + (y + 1)^2")
     expect(page.get_by_label("Ball's rate")).to_have_value("0.25")
     assert not page.workers
@@ -83,14 +94,14 @@ def test_an_address_is_shown_and_runs_only_at_run(page, site):
 
 
 def test_a_program_in_an_address_is_refused_even_at_run(page, site):
-    page.goto(f"{site}/{PAGE}?f=print('<b>ran</b>')&methods=")
+    visit(page, f"{site}/{PAGE}?f=print('<b>ran</b>')&methods=")
     press(page, "Run")
     expect(page.get_by_role("alert")).to_contain_text("('<b>ran</b>') cannot stand")
     expect(page.locator(".try-it-printed")).to_be_hidden()
 
 
 def test_the_race_moves_unless_the_reader_wants_no_motion(page, site):
-    page.goto(f"{site}/{PAGE}")
+    visit(page, f"{site}/{PAGE}")
     for wish, moves in [("no-preference", True), ("reduce", False)]:
         page.emulate_media(reduced_motion=wish)
         press(page, "Run")
