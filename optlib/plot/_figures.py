@@ -15,13 +15,13 @@ from optlib.core import History, Iterate, Result
 from optlib.core._arrays import Vector
 from optlib.core._history import history_of
 from optlib.plot._colors import COLORS, color
+from optlib.plot._sketch.axes import Limits
 from optlib.plot._sketch.levels import on_grid, spread_levels
 from optlib.problems import ellipsoid_projection
 
 # A solver's result, or the list of iterates that `algorithms.basics.run` returns.
 Run: TypeAlias = Result | Sequence[Iterate]
 Results: TypeAlias = Run | Sequence[Run] | Mapping[str, Run]
-Limits: TypeAlias = tuple[float, float]
 
 _SPARE = ("black", "purple", "green", "orange", "sky", "brown", "blue", "red")
 _RESTART: dict[str, Any] = {

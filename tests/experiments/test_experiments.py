@@ -16,6 +16,7 @@ from tests.experiments.running import (
     in_cpython,
     section,
 )
+from tools.decimals import DECIMAL
 from tools.try_it.listings import cell_of, listed
 
 each = pytest.mark.parametrize("name", EXPERIMENTS)
@@ -60,3 +61,11 @@ def test_a_question_comes_first_and_its_folded_answer_last(name):
     assert rest.endswith("\n```\n\n") and "\n```\n\n```{admonition} Answer\n" in rest
     text = EXPERIMENTS[name].read_text(encoding="utf-8")
     assert f"{rest}## What to remember\n" in text
+
+
+@each
+def test_a_decimal_in_the_question_is_set_by_the_cell_or_by_an_edit(name):
+    claims = Path(__file__).with_name(f"{name.replace('-', '_')}.py")
+    code = cell_of(EXPERIMENTS[name]) + claims.read_text(encoding="utf-8")
+    asked = DECIMAL.findall(section(name).partition("```{code-cell}")[0])
+    assert set(asked) <= set(DECIMAL.findall(code))

@@ -24,13 +24,14 @@ def listed(code: str) -> dict[str, tuple[str, str]]:
     """For each definition that is named as an algorithm, its text and the library's."""
     library = {name.rpartition(".")[2]: f for name, f in algorithms().items()}
     return {
-        name: (text, _definitions(plot.listing(library[name]).text)[name])
-        for name, text in _definitions(code).items()
+        name: (text, definitions(plot.listing(library[name]).text)[name])
+        for name, text in definitions(code).items()
         if name in library
     }
 
 
-def _definitions(code: str) -> dict[str, str]:
+def definitions(code: str) -> dict[str, str]:
+    """The text of each function and class, by its name."""
     lines = code.split("\n")
     return {
         node.name: "\n".join(lines[node.lineno - 1 : node.end_lineno])

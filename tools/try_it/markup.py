@@ -10,7 +10,7 @@ from pygments.token import Token
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from tools.try_it.listings import listed
+from tools.try_it.listings import definitions
 from tools.try_it.page.playground import EXAMPLES, FIRST, METHODS, playground
 
 # Only these are marked, which halves the weight of the code. The editor has the same.
@@ -38,7 +38,7 @@ def make_experiments(app: Sphinx, doctree: Any) -> None:
             code = cell.next_node(nodes.literal_block)
             cell.insert(1, _raw(BAR.format("The code above can be edited.")))
             code.replace_self(_raw(_highlighted(code.astext())))
-            _link_listings(doctree, listed(code.astext()), cell.parent["ids"][0])
+            _link_listings(doctree, definitions(code.astext()), cell.parent["ids"][0])
 
 
 def _link_listings(doctree: Any, names: Iterable[str], anchor: str) -> None:

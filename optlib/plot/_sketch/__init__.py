@@ -15,6 +15,7 @@ from optlib.plot._sketch import pictures
 from optlib.plot._sketch.axes import Limits
 from optlib.plot._sketch.runs import Run, read_runs
 
+# The rows from each end of a run, and the columns of x, that fit a phone.
 HEAD, TAIL, VARIABLES = 4, 3, 3
 
 
@@ -56,14 +57,15 @@ class Sketch:
         names = ["x"] if n == 1 else [f"x{i}" for i in "₁₂₃"[:n]]
         rows = [["k", *names, *["f(x)"] * valued, first.measure]]
         for run in self.runs:
-            lines = [row(run, i, valued) for i in range(len(run.k))]
-            if len(lines) > HEAD + TAIL + 1:
-                lines[HEAD:-TAIL] = [["⋮"]]
+            shown: list[int | None] = list(range(len(run.k)))
+            if len(shown) > HEAD + TAIL + 1:
+                shown[HEAD:-TAIL] = [None]
+            lines = [["⋮"] if i is None else _row(run, i, valued) for i in shown]
             rows += [[run.label]] * (len(self.runs) > 1) + lines
         return rows
 
 
-def row(run: Run, i: int, valued: bool) -> list[str]:
+def _row(run: Run, i: int, valued: bool) -> list[str]:
     numbers = [*run.x[i, :VARIABLES], *[run.fun[i]] * valued]
     error = "–" if np.isnan(run.error[i]) else f"{run.error[i]:.1e}"
     return [str(run.k[i]), *(f"{number + 0.0:.5g}" for number in numbers), error]

@@ -18,6 +18,7 @@ Point: TypeAlias = Sequence[float]
 UNIT = 4
 FONT = 13 * UNIT
 LEFT, TOP, RIGHT, BOTTOM = 60 * UNIT, 10 * UNIT, 16 * UNIT, 42 * UNIT
+# A point is drawn at most this many frames away, so that clipping cannot overflow.
 FAR = 1e12
 INK = "#222"
 

@@ -44,6 +44,7 @@ def level_curves(Z: Matrix, level: float) -> Iterator[Matrix]:
     A square with a corner that is not finite is left out.
     """
     width = Z.shape[1]
+    # A square is crossed if 1 to 3 of its corners are high. A 5 rules it out.
     high = np.where(np.isfinite(Z), level < Z, 5).astype(np.int8)
     count = high[:-1, :-1] + high[:-1, 1:] + high[1:, 1:] + high[1:, :-1]
     rows, columns = np.nonzero((count > 0) & (count < 4))

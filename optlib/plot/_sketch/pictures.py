@@ -16,7 +16,13 @@ FAINT, CONTOUR = "#a9a9a9", "stroke='#bccbd8' stroke-width='3'"
 FEASIBLE = "#ddf0fb"
 # Points to a side, for a function that takes a whole grid, and for one that does not.
 FINE, COARSE = 141, 51
-MOST_DOTS, RACE_SECONDS = 80, 3
+# More dots than this would merge into a thick line.
+MOST_DOTS = 80
+RACE_SECONDS = 3
+# One scale for both axes may widen a range by this factor. More would shrink the path.
+MOST_WIDENING = 2.5
+# The share of a logarithmic axis that parts an error of zero from the least decade.
+ZERO_GAP = 0.12
 
 
 class Scene:
@@ -65,7 +71,7 @@ def plane(
     X = np.vstack([*(run.x for run in runs + faint), *star])
     box = np.array([scene.xlim or limits(X[:, 0]), scene.ylim or limits(X[:, 1])])
     scales = (box[:, 1] - box[:, 0]) / pixels
-    if scales.max() < 2.5 * scales.min():
+    if scales.max() < MOST_WIDENING * scales.min():
         box = box + np.outer((scales.max() - scales) * pixels / 2, [-1, 1])
     alt = f"The path of the iterates in the plane. {_ends(runs)}"
     axes = Axes(tuple(box[0]), tuple(box[1]), pixels, alt)
@@ -96,7 +102,7 @@ def convergence(
     low, high = limits(exponents, 0.03)
     low, high, zero = np.floor(low), np.ceil(high), None
     if np.isneginf(exponents).any():
-        low = zero = low - 0.12 * (high - low)
+        low = zero = low - ZERO_GAP * (high - low)
     steps = max(1, *(run.k[-1] for run in runs + faint))
     alt = f"The error, as {measure}, at each iteration. {_ends(runs)}"
     axes = Axes((-0.03 * steps, 1.03 * steps), (low, high), pixels, alt)

@@ -8,6 +8,7 @@ import numpy as np
 
 from optlib.algorithms.basics import Function, Matrix, Vector, as_iterate
 
+# More iterates than this would take long to draw, and show no more.
 MOST = 2000
 
 

@@ -16,6 +16,7 @@ from optlib import plot
 from optlib.plot._sketch import Sketch
 
 FILE = "<editor>"
+# Characters, calls of plot.iterates, and lines of an error: what a page can still show.
 MOST_PRINTED, MOST_SKETCHES, MOST_FRAMES = 20_000, 3, 4
 CUT = "\n[The rest of the output is cut.]"
 ONLY = (

@@ -19,6 +19,12 @@ from optlib.plot._sketch.runs import read_runs
 from .formula import parse
 
 TOL, MOST_STEPS, MOMENTUM = 1e-6, 2000, 0.9
+# A run has run away once x has grown by this factor, far out of any window.
+RUNAWAY = 1e6
+# A curvature is negative below this part of the largest: differences are not so wrong.
+CURVATURE_RTOL = 1e-4
+# A run is stuck if so many iterates are one point. Nelder–Mead's best may rest a while.
+STILL = 10
 # The keys stand in addresses that readers have shared, so they are for good.
 METHODS = {
     "steepest": "steepest descent",
@@ -139,15 +145,15 @@ def _survived(iterates: Iterates, trouble: list[str]) -> Iterator[Any]:
 
 def _outcome(f: Smooth, path: list[Iterate], steps: int) -> str:
     last = path[-1]
-    if np.abs(last.x).max() > 1e6 * (1 + np.abs(path[0].x).max()):
+    if np.abs(last.x).max() > RUNAWAY * (1 + np.abs(path[0].x).max()):
         return "ran away"
     if not np.isfinite(f(last.x)):
         return "f is not finite"
     if last.optimality <= TOL:
         H = f.hessian(last.x)
         low, high = np.linalg.eigvalsh(H) if np.isfinite(H).all() else (0, 0)
-        if low < -1e-4 * max(abs(high), 1):
+        if low < -CURVATURE_RTOL * max(abs(high), 1):
             return "maximum" if high < 0 else "saddle"
         return "∇f ≈ 0"
-    stuck = len(path) > 10 and np.array_equal(last.x, path[-10].x)
+    stuck = len(path) > STILL and np.array_equal(last.x, path[-STILL].x)
     return "stuck" if stuck or len(path) <= steps else "not done"
