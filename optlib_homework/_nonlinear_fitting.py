@@ -34,11 +34,11 @@ def variable_projection(answer: Answer, rng: Generator, case: int) -> None:
     # A complex step gives derivatives to full precision, which differences do not.
     right = np.column_stack([residuals(A + 1e-30j * D).imag / 1e-30 for D in dA])
     require(
-        not close(J, (dA @ np.linalg.lstsq(A, y)[0]).T),
+        not close(J, (dA @ np.linalg.lstsq(A, y, rcond=None)[0]).T),
         "J treats c as a constant, but the best c changes with x.",
     )
     require(
-        not close(J, right - A @ np.linalg.lstsq(A, right)[0]),
+        not close(J, right - A @ np.linalg.lstsq(A, right, rcond=None)[0]),
         "J lacks the term in r, so it is right only for a perfect fit. In the normal "
         "equations, both A and r change with x.",
     )

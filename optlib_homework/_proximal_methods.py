@@ -47,4 +47,4 @@ def _every_change_of_sign(rng: Generator) -> tuple[Array, Array, float, Array]:
     A, tau = rng.normal(size=(12, 9)) * rng.uniform(0.2, 0.8, 9), rng.uniform(1, 2)
     pulls = tau * np.where(new, np.sign(new), rng.uniform(-0.9, 0.9, 9))
     fitted = np.sum(A.T @ A * np.where(np.tri(9), new, old), axis=1)
-    return A, np.linalg.lstsq(A.T, pulls + fitted)[0], tau, old
+    return A, np.linalg.lstsq(A.T, pulls + fitted, rcond=None)[0], tau, old
